@@ -1,0 +1,33 @@
+//! A procedural tree modelling lab: grow a tree in any crown with several algorithms, compare
+//! them, bend the result and export it.
+
+#![warn(missing_docs)]
+// Much of the crate serves only the window and the commands.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+mod error;
+mod files;
+mod geom;
+mod rng;
+
+mod job;
+pub mod mesh;
+pub mod params;
+mod texture;
+pub mod tree;
+
+pub mod voxel;
+
+pub mod generators;
+
+pub mod recipe;
+
+pub mod scene;
+
+pub use error::{Error, ErrorKind, Result};
+pub use generators::{Generator, Registry};
+pub use geom::{Bounds, Up};
+pub use glam;
+pub use job::{Job, Limits};
+pub use recipe::{Plant, Recipe, grow};
+pub use tree::Tree;

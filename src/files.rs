@@ -1,0 +1,167 @@
+//! Reading text as people really save it, and writing files without ever losing the old one.
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result};
+
+/// The largest file that is read, in bytes.
+const MAX_FILE_BYTES: u64 = 2 << 30;
+
+/// A whole file. Devices and pipes are refused, since they may never end.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let read = || -> Result<Vec<u8>> {
+        let metadata = fs::metadata(path)?;
+        if !metadata.is_file() {
+            let what = if metadata.is_dir() { "a folder" } else { "a device or a pipe" };
+            return Err(Error::input(format!("this is {what}, not a file")));
+        }
+        if metadata.len() > MAX_FILE_BYTES {
+            return Err(Error::limit("the file is larger than the limit of 2 GiB"));
+        }
+        let mut bytes = Vec::with_capacity(metadata.len() as usize);
+        File::open(path)?.read_to_end(&mut bytes)?;
+        Ok(bytes)
+    };
+    read().map_err(|error| error.in_file(path))
+}
+
+/// A whole text file, through [`decode`].
+pub fn read_text(path: &Path) -> Result<String> {
+    read_bytes(path).map(decode)
+}
+
+/// UTF-8, UTF-16 or Latin-1, with or without a byte-order mark, as text whose lines end in `\n`.
+pub fn decode(bytes: Vec<u8>) -> String {
+    let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
+    let mut text = match marked.or_else(|| unmarked_utf16(&bytes)) {
+        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
+        None => String::from_utf8(bytes)
+            .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
+    };
+    if text.contains('\r') {
+        text = text.replace("\r\n", "\n").replace('\r', "\n");
+    }
+    // DOS tools end a file with Ctrl+Z, and some others pad it with zeros.
+    text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
+    text
+}
+
+/// Mostly-ASCII text in UTF-16 has a zero in every other byte.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let pairs = bytes[..bytes.len().min(512)].as_chunks::<2>().0;
+    let mostly = |zero: usize| {
+        pairs.iter().filter(|pair| pair[zero] == 0 && pair[1 - zero] != 0).count() * 2 > pairs.len()
+    };
+    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(zero, _)| mostly(zero)).map(|(_, encoding)| encoding)
+}
+
+/// Writes to a temporary file and renames it, making the folder if it is missing.
+pub fn write_with(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let save = || -> Result<()> {
+        // Saving through a link replaces the file that it points to, not the link.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let old = fs::metadata(&target).ok();
+        if old.as_ref().is_some_and(|old| !old.is_file()) {
+            return Err(Error::input("this exists and is not an ordinary file"));
+        }
+        let folder = folder_of(&target);
+        fs::create_dir_all(&folder)?;
+        let mut temporary =
+            tempfile::Builder::new().prefix(".arborlab-").make_in(&folder, |path| File::create_new(path))?;
+        let mut writer = BufWriter::with_capacity(1 << 16, temporary.as_file_mut());
+        write(&mut writer)?;
+        writer.into_inner().map_err(|error| error.into_error())?.sync_all()?;
+        if let Some(old) = old {
+            temporary.as_file().set_permissions(old.permissions())?;
+        }
+        temporary.persist(&target).map_err(|error| error.error)?;
+        Ok(())
+    };
+    save().map_err(|error| error.in_file(path))
+}
+
+/// [`write_with`], for bytes that are already in memory.
+pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    write_with(path, |out| Ok(out.write_all(bytes.as_ref())?))
+}
+
+/// The folder that holds a file; `.` for a bare name.
+pub fn folder_of(path: &Path) -> PathBuf {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")).to_owned()
+}
+
+/// A file's extension in lower case; empty when it has none.
+pub fn extension(path: &Path) -> String {
+    path.extension().map_or_else(String::new, |extension| extension.to_string_lossy().to_lowercase())
+}
+
+/// How a file in `folder` names `path`: relative where it can be, and with `/` on every system.
+pub fn relative_name(path: &Path, folder: &Path) -> String {
+    let path = resolved(path);
+    let name = pathdiff::diff_paths(&path, resolved(folder)).unwrap_or(path);
+    name.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+}
+
+/// The path that a file in `folder` means by `name`, which may have been written on Windows.
+pub fn path_from_name(name: &str, folder: &Path) -> PathBuf {
+    let literal = folder.join(name);
+    if literal.exists() { literal } else { folder.join(name.replace('\\', "/")) }
+}
+
+/// An absolute path with no links or `..`, also for a file that does not exist yet.
+fn resolved(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let existing = absolute.ancestors().find_map(|ancestor| {
+        let rest = absolute.strip_prefix(ancestor).ok()?;
+        Some(fs::canonicalize(ancestor).ok()?.components().chain(rest.components()).collect())
+    });
+    existing.unwrap_or(absolute)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_reads_as_the_same_text() {
+        let text = "v 1 é\r\nf 2\r";
+        let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        let forms = [
+            text.as_bytes().to_vec(),
+            [b"\xEF\xBB\xBF", text.as_bytes()].concat(),
+            [&[0xFF, 0xFE], &little[..]].concat(),
+            little,
+            big,
+            b"v 1 \xE9\nf 2\n\x1a".to_vec(),
+        ];
+        for bytes in forms {
+            assert_eq!(decode(bytes), "v 1 é\nf 2\n");
+        }
+    }
+
+    #[test]
+    fn a_failed_save_leaves_the_old_file_and_no_litter() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("new folder/tree.csv");
+        write(&path, "old").unwrap();
+        let failed = write_with(&path, |out| {
+            out.write_all(&[0; 100_000])?;
+            Err(std::io::Error::from(std::io::ErrorKind::StorageFull).into())
+        });
+        assert_eq!(failed.unwrap_err().file(), Some(path.as_path()));
+        assert_eq!(read_text(&path).unwrap(), "old");
+        assert_eq!(fs::read_dir(folder_of(&path)).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn names_are_relative_even_to_a_folder_that_is_not_there_yet() {
+        let root = tempfile::tempdir().unwrap();
+        let name = relative_name(&root.path().join("art/bark.png"), &root.path().join("out/today"));
+        assert_eq!(name, "../../art/bark.png");
+    }
+}

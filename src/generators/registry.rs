@@ -1,0 +1,38 @@
+//! The generators that recipes, commands and the window can name.
+
+use std::sync::Arc;
+
+use super::Generator;
+use crate::error::{Error, Result};
+
+/// A list of generators. It is a value, so a program can add its own.
+#[derive(Clone)]
+pub struct Registry(Vec<Arc<dyn Generator>>);
+
+impl Default for Registry {
+    /// The built-in generators.
+    fn default() -> Self {
+        Self(vec![])
+    }
+}
+
+impl Registry {
+    /// Adds a generator, in place of any with the same name.
+    pub fn with(mut self, generator: impl Generator + 'static) -> Self {
+        self.0.retain(|other| other.name() != generator.name());
+        self.0.push(Arc::new(generator));
+        self
+    }
+
+    /// The generator with a name, in any letter case.
+    pub fn get(&self, name: &str) -> Result<&dyn Generator> {
+        self.iter()
+            .find(|generator| generator.name().eq_ignore_ascii_case(name.trim()))
+            .ok_or_else(|| Error::unknown("generator", name, self.iter().map(Generator::name)))
+    }
+
+    /// Every generator, in the order in which they were added.
+    pub fn iter(&self) -> impl Iterator<Item = &dyn Generator> {
+        self.0.iter().map(Arc::as_ref)
+    }
+}

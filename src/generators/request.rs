@@ -1,0 +1,137 @@
+//! What a generator is given.
+
+use std::path::PathBuf;
+
+use glam::{Affine3A, Vec3};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::files;
+use crate::job::Job;
+use crate::params::Params;
+use crate::tree::{RadiusRule, TreeBuilder};
+use crate::voxel::Crown;
+
+/// One plant to grow. Its root is at the origin, on the ground.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Request<'a> {
+    /// A value for every parameter in the generator's schema.
+    pub params: &'a Params,
+    /// The seed of every random stream.
+    pub seed: u64,
+    /// The space to fill. A generator that [needs one](super::Generator::needs_crown) always has it.
+    pub crown: Option<&'a Crown>,
+    /// Solids to stay out of, in the garden's axes.
+    pub obstacles: &'a [Crown],
+    /// From the plant's axes to the garden's: a turn about Y and a shift.
+    pub site: Affine3A,
+    /// The grammar or other text that the generator reads.
+    pub source: Option<&'a Source>,
+    /// The rule for radii, unless the generator has its own.
+    pub radii: RadiusRule,
+    /// Progress, cancelling and limits.
+    pub job: &'a Job,
+    pub(crate) observer: Option<Observer<'a>>,
+}
+
+impl<'a> Request<'a> {
+    /// A plant that grows freely and alone.
+    pub(crate) fn new(params: &'a Params, seed: u64, job: &'a Job) -> Self {
+        let (site, radii) = (Affine3A::IDENTITY, RadiusRule::default());
+        Self { params, seed, crown: None, obstacles: &[], site, source: None, radii, job, observer: None }
+    }
+
+    /// Whether the generator is asked for its published form.
+    pub fn is_classic(&self) -> bool {
+        self.params.get("variant").is_some_and(|variant| *variant == "classic".into())
+    }
+
+    /// Whether a point is inside an obstacle.
+    #[inline]
+    pub fn is_blocked(&self, point: Vec3) -> bool {
+        self.obstacles.iter().any(|obstacle| obstacle.contains(self.site.transform_point3(point)))
+    }
+
+    /// Whether wood may be at a point: above ground, in the crown if there is one, and not blocked.
+    #[inline]
+    pub fn allows(&self, point: Vec3) -> bool {
+        point.y >= 0.0 && self.crown.is_none_or(|crown| crown.contains(point)) && !self.is_blocked(point)
+    }
+
+    /// Shows one step to whoever is watching. `step` is not called when nobody is.
+    #[inline]
+    pub fn show(&self, step: impl FnOnce() -> Step) {
+        if let Some(observer) = self.observer {
+            observer(step());
+        }
+    }
+}
+
+/// Receives each step of an algorithm, for a timeline.
+pub(crate) type Observer<'a> = &'a (dyn Fn(Step) + Sync);
+
+/// The state of an algorithm after one step.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Step {
+    /// What to say of it: a count, or the start of the word.
+    pub caption: String,
+    /// The wood so far, as straight lines.
+    pub lines: Vec<[Vec3; 2]>,
+    /// What is still at work: attractors, particles or buds.
+    pub points: Vec<Vec3>,
+}
+
+impl Step {
+    /// A step that shows a builder's branches, and some points.
+    pub fn new(caption: impl Into<String>, wood: &TreeBuilder, points: Vec<Vec3>) -> Self {
+        let positions = wood.positions();
+        let lines = (wood.parents().iter().zip(positions))
+            .filter_map(|(&parent, &tip)| Some([*positions.get(parent as usize)?, tip]));
+        Self { caption: caption.into(), lines: lines.collect(), points }
+    }
+}
+
+/// Text that a generator reads: a grammar or a skeleton.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Source {
+    /// Where the text came from. Files that the text names are found beside it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<PathBuf>,
+    /// The text itself. Without it, `file` is read.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub text: Option<String>,
+}
+
+impl Source {
+    /// Text that has no file.
+    pub fn from_text(text: impl Into<String>) -> Self {
+        Self { file: None, text: Some(text.into()) }
+    }
+
+    /// A file that is read when the plant grows.
+    pub fn from_file(file: impl Into<PathBuf>) -> Self {
+        Self { file: Some(file.into()), text: None }
+    }
+
+    /// Runs `parse` on the text, and names the file in its errors.
+    pub fn parse<T>(&self, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+        let parsed = match (&self.text, &self.file) {
+            (Some(text), _) => parse(text),
+            (None, Some(file)) => parse(&files::read_text(file)?),
+            (None, None) => Err(Error::input("`source` needs a `file` or a `text`")),
+        };
+        parsed.map_err(|error| self.locate(error))
+    }
+
+    /// Names the source's file in an error.
+    pub(crate) fn locate(&self, error: Error) -> Error {
+        match &self.file {
+            Some(file) => error.in_file(file),
+            None => error,
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Turns a generator's dial until a finished tree has the number of branches asked for.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::Timings;
+use super::plant::Adult;
+use crate::error::{Error, ErrorKind, Result};
+use crate::generators::{Generator, Request};
+use crate::job::{Limits, milliseconds_since};
+use crate::params::{self, Kind, Value};
+
+/// A run this near its target ends the search.
+const TOLERANCE: f64 = 0.05;
+/// After this many runs, one within the promised 10% will do.
+const CAREFUL_RUNS: usize = 3;
+const MAX_RUNS: usize = 40;
+/// A trial is stopped at this multiple of the target, since it can only be wrong.
+const OVERSHOOT: usize = 30;
+
+/// One timed run.
+pub(super) fn run_once(generator: &dyn Generator, request: &Request) -> Result<Adult> {
+    let start = Instant::now();
+    let tree = Arc::new(generator.grow(request)?);
+    let timings = Timings { generate: milliseconds_since(start), ..Timings::default() };
+    Ok(Adult { tree, crown: request.crown.cloned(), dial: None, timings })
+}
+
+/// The run that comes nearest to `target` branches. The others count as calibration.
+pub(super) fn run_to_size(generator: &dyn Generator, request: &Request, target: usize) -> Result<Adult> {
+    let limits = request.job.limits();
+    if !(1..=limits.branches).contains(&target) {
+        return Err(Error::limit(format!(
+            "{target} branches is outside the limits of 1 to {}",
+            limits.branches
+        )));
+    }
+    let Some(dial) = generator.dial(request, target) else {
+        request.job.warn(format!(
+            "`{}` has no size to choose, so the number of branches is ignored",
+            generator.name()
+        ));
+        return run_once(generator, request);
+    };
+    let (range, whole) = match &params::find(&generator.schema(request.source)?, &dial.parameter)?.kind {
+        Kind::Integer(range) => ((*range.start() as f64, *range.end() as f64), true),
+        Kind::Number(range) => ((*range.start(), *range.end()), false),
+        _ => {
+            return Err(Error::input(format!(
+                "`{}` is not a number, so it cannot set a size",
+                dial.parameter
+            )));
+        }
+    };
+    let mut search = Search { target: target as f64, power: dial.power, range, whole, trials: Vec::new() };
+    let branches = limits.branches.min(target.saturating_mul(OVERSHOOT).max(100_000));
+    let (start, mut next) = (Instant::now(), search.untried(dial.guess));
+    let (mut best, mut refusal) = (None::<(f64, Adult, Vec<String>)>, None);
+    while let Some(setting) = next {
+        let value = if whole { Value::Integer(setting as i64) } else { Value::Number(setting) };
+        let params = request.params.with(&dial.parameter, value.clone());
+        let job = request.job.part().with_limits(Limits { branches, ..limits });
+        let count = match run_once(generator, &Request { params: &params, job: &job, ..*request }) {
+            Ok(adult) => {
+                let count = adult.tree.branch_count();
+                let miss = count.abs_diff(target) as f64 / target as f64;
+                if best.as_ref().is_none_or(|(least, ..)| miss < *least) {
+                    let dial = Some((dial.parameter.clone(), value));
+                    best = Some((miss, Adult { dial, ..adult }, job.take_warnings()));
+                }
+                count
+            }
+            Err(error) if error.kind() == ErrorKind::Limit => {
+                refusal = Some(error);
+                branches.max(2 * target)
+            }
+            Err(error) => return Err(error),
+        };
+        search.trials.push((setting, count.max(1) as f64));
+        let tolerance = if search.trials.len() < CAREFUL_RUNS { TOLERANCE } else { 0.095 };
+        let done = best.as_ref().is_some_and(|(miss, ..)| *miss <= tolerance);
+        next = if done || search.trials.len() >= MAX_RUNS { None } else { search.next() };
+    }
+    let Some((miss, mut adult, warnings)) = best else {
+        return Err(refusal.unwrap_or_else(|| Error::input("no size could be tried")));
+    };
+    warnings.into_iter().for_each(|warning| request.job.warn(warning));
+    if miss > 0.1 {
+        request.job.warn(format!("the nearest size to {target} branches is {}", adult.tree.branch_count()));
+    }
+    if search.trials.len() > 1 {
+        adult.timings.calibrate = milliseconds_since(start) - adult.timings.generate;
+    }
+    Ok(adult)
+}
+
+/// A root search on the logarithm of the count.
+struct Search {
+    target: f64,
+    power: Option<f64>,
+    range: (f64, f64),
+    whole: bool,
+    /// Settings, with the counts that they gave.
+    trials: Vec<(f64, f64)>,
+}
+
+impl Search {
+    fn next(&self) -> Option<f64> {
+        // The latest trial on each side, rather than the nearest: counts are noisy, and this way
+        // the bracket always shrinks.
+        let under = self.trials.iter().rev().find(|(_, count)| *count < self.target);
+        let over = self.trials.iter().rev().find(|(_, count)| *count >= self.target);
+        if let (Some(&(low, few)), Some(&(high, many))) = (under, over) {
+            let share = ((self.target / few).ln() / (many / few).ln()).clamp(0.1, 0.9);
+            let geometric = self.power.is_some() && low > 0.0 && high > 0.0;
+            let between = if geometric { low * (high / low).powf(share) } else { low + (high - low) * share };
+            return self.untried(between).or_else(|| self.untried((low + high) / 2.0));
+        }
+        let &(setting, count) = self.trials.last()?;
+        let wanted = (self.target / count).ln();
+        let earlier = self.trials.iter().rev().nth(1);
+        let Some(power) = self.power else {
+            let per_step = earlier.map_or(f64::INFINITY, |&(s, c)| (count / c).ln() / (setting - s));
+            let steps = (wanted / per_step.max(1e-3)).abs().floor().clamp(1.0, setting.max(1.0));
+            return self.untried(setting + steps.copysign(wanted));
+        };
+        let seen = earlier.map_or(1.0, |&(s, c)| (count / c).ln() / (setting / s).ln() / power);
+        let power = power * if seen.is_finite() { seen.clamp(0.4, 2.5) } else { 1.0 };
+        let aim = setting * (wanted.clamp(-4.0, 4.0) / power).exp();
+        self.untried(aim).or_else(|| self.untried(setting + (aim - setting).signum()).filter(|_| self.whole))
+    }
+
+    fn untried(&self, setting: f64) -> Option<f64> {
+        let setting = if self.whole { setting.round() } else { setting }.clamp(self.range.0, self.range.1);
+        self.trials.iter().all(|(tried, _)| *tried != setting).then_some(setting)
+    }
+}

@@ -1,0 +1,214 @@
+//! Growing a recipe: find the crown, calibrate, run the generator, and finish the plant.
+
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
+
+use glam::Affine3A;
+
+use super::plant::Adult;
+use super::{CrownSpec, Plant, Recipe, Timings, calibrate, finish};
+use crate::error::{Error, Result};
+use crate::generators::{Generator, Observer, Registry, Request};
+use crate::job::{Job, lock, milliseconds_since};
+use crate::params::Params;
+use crate::tree::RadiusRule;
+use crate::voxel::{Crown, Solid};
+
+/// How many voxelized shapes a [`Grower`] keeps.
+const KEPT_SOLIDS: usize = 12;
+
+/// Grows a recipe into a plant.
+pub fn grow(recipe: &Recipe, registry: &Registry, job: &Job) -> Result<Plant> {
+    Grower::new(registry.clone()).grow(recipe, job)
+}
+
+/// Grows many recipes, voxelizing each crown once. Clones share their voxels.
+#[derive(Clone, Default)]
+pub struct Grower {
+    registry: Registry,
+    solids: Arc<Mutex<Vec<KeptSolid>>>,
+}
+
+struct KeptSolid {
+    /// The crown at the default size and base, which do not change its voxels.
+    shape: CrownSpec,
+    modified: Option<std::time::SystemTime>,
+    solid: Arc<Solid>,
+}
+
+/// What surrounds one growth, beyond its recipe.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Context<'a> {
+    /// A plant whose adult tree is reused if the recipe would grow the same one.
+    pub previous: Option<&'a Plant>,
+    /// A crown in place of the recipe's.
+    pub crown: Option<&'a Crown>,
+    pub obstacles: &'a [Crown],
+    pub site: Affine3A,
+    /// Sees each step of the final run.
+    pub observer: Option<Observer<'a>>,
+}
+
+/// A recipe whose parameters are checked and whose crown is ready.
+struct Prepared<'a> {
+    recipe: &'a Recipe,
+    generator: &'a dyn Generator,
+    params: Params,
+    crown: Option<Crown>,
+    voxelize_ms: f64,
+}
+
+impl Prepared<'_> {
+    fn request<'a>(&'a self, context: Context<'a>, job: &'a Job) -> Request<'a> {
+        Request {
+            crown: self.crown.as_ref(),
+            obstacles: context.obstacles,
+            site: context.site,
+            source: self.recipe.source.as_ref(),
+            radii: RadiusRule::from_params(&self.params),
+            ..Request::new(&self.params, self.recipe.seed, job)
+        }
+    }
+}
+
+impl Grower {
+    /// A grower that knows these generators.
+    pub fn new(registry: Registry) -> Self {
+        Self { registry, solids: Arc::default() }
+    }
+
+    /// The generators that it knows.
+    pub fn registry(&self) -> &Registry {
+        &self.registry
+    }
+
+    /// Grows a recipe into a plant.
+    pub fn grow(&self, recipe: &Recipe, job: &Job) -> Result<Plant> {
+        self.grow_in(recipe, Context::default(), job)
+    }
+
+    pub(crate) fn grow_in(&self, recipe: &Recipe, context: Context, job: &Job) -> Result<Plant> {
+        let prepared = self.prepare(recipe, context, job)?;
+        let adult = match context.previous {
+            Some(previous) if context.observer.is_none() && self.grows_alike(&prepared, previous)? => {
+                previous.adult.clone()
+            }
+            _ => self.run(&prepared, context, job)?,
+        };
+        finish::finish(recipe, prepared.params, adult, job)
+    }
+
+    /// Grows plants of one generator so that they compete for space. Each is sized as if alone.
+    pub(crate) fn grow_together(&self, plants: &[(&Recipe, Context)], job: &Job) -> Result<Vec<Plant>> {
+        let mut group = Vec::with_capacity(plants.len());
+        for &(recipe, context) in plants {
+            let mut prepared = self.prepare(recipe, context, job)?;
+            if recipe.branches.is_some()
+                && let Some((name, value)) = self.run(&prepared, Context::default(), job)?.dial
+            {
+                prepared.params = prepared.params.with(&name, value);
+            }
+            group.push(prepared);
+        }
+        let Some(generator) = group.first().map(|prepared| prepared.generator) else {
+            return Ok(Vec::new());
+        };
+        let requests: Vec<Request> = group
+            .iter()
+            .zip(plants)
+            .map(|(prepared, &(_, context))| prepared.request(context, job))
+            .collect();
+        let start = Instant::now();
+        let trees = generator.grow_together(&requests)?;
+        let timings = Timings { generate: milliseconds_since(start), ..Timings::default() };
+        let finished = group.into_iter().zip(trees).map(|(prepared, tree)| {
+            let adult = Adult { tree: Arc::new(tree), crown: prepared.crown, dial: None, timings };
+            finish::finish(prepared.recipe, prepared.params, adult, job)
+        });
+        finished.collect()
+    }
+
+    /// The placed crown, and the milliseconds spent on voxelizing it now.
+    pub(crate) fn crown(&self, spec: &CrownSpec) -> Result<(Crown, f64)> {
+        for (name, value, least) in [("size", spec.size, 0.001), ("base", spec.base, 0.0)] {
+            if !(least..=1000.0).contains(&value) {
+                return Err(Error::input(format!(
+                    "the crown's {name} cannot be {value}; it takes {least} to 1000 m"
+                )));
+            }
+        }
+        let shape = CrownSpec { size: 1.0, base: 0.0, ..spec.clone() };
+        let modified = std::fs::metadata(&spec.shape).and_then(|file| file.modified()).ok();
+        let place = |solid: Arc<Solid>| Crown::new(solid, spec.size, spec.base);
+        if let Some(kept) =
+            lock(&self.solids).iter().find(|kept| kept.shape == shape && kept.modified == modified)
+        {
+            return Ok((place(kept.solid.clone()), 0.0));
+        }
+        // The lock is not held here: voxelizing runs on the thread pool, whose work may come back for it.
+        let start = Instant::now();
+        let (solid, load_ms) = spec.voxelize()?;
+        let solid = Arc::new(solid);
+        let mut solids = lock(&self.solids);
+        solids.insert(0, KeptSolid { shape, modified, solid: solid.clone() });
+        solids.truncate(KEPT_SOLIDS);
+        Ok((place(solid), milliseconds_since(start) - load_ms))
+    }
+
+    fn prepare<'a>(&'a self, recipe: &'a Recipe, context: Context, job: &Job) -> Result<Prepared<'a>> {
+        job.check()?;
+        let generator = recipe.find_generator(&self.registry)?;
+        let params = Params::resolve(&recipe.schema(&self.registry)?, &recipe.parameters)?;
+        if !(0.0..=1.0).contains(&recipe.age) {
+            return Err(Error::input(format!("`age` cannot be {}; it takes 0 to 1", recipe.age)));
+        }
+        let fallback = generator.needs_crown().then(CrownSpec::default);
+        let (crown, voxelize_ms) = match (context.crown, recipe.crown.as_ref().or(fallback.as_ref())) {
+            (Some(crown), _) => (Some(crown.clone()), 0.0),
+            (None, Some(spec)) if !spec.is_none() => {
+                job.set_stage("voxelizing");
+                self.crown(spec).map(|(crown, ms)| (Some(crown), ms))?
+            }
+            (None, Some(_)) if generator.needs_crown() => {
+                return Err(Error::input(format!("`{}` needs a crown to fill", generator.name())));
+            }
+            _ => (None, 0.0),
+        };
+        Ok(Prepared { recipe, generator, params, crown, voxelize_ms })
+    }
+
+    fn run(&self, prepared: &Prepared, context: Context, job: &Job) -> Result<Adult> {
+        job.set_stage("growing");
+        let (generator, request) = (prepared.generator, prepared.request(context, job));
+        let mut adult = match prepared.recipe.branches {
+            Some(target) => calibrate::run_to_size(generator, &request, target)?,
+            None => calibrate::run_once(generator, &request)?,
+        };
+        if context.observer.is_some() {
+            let dialled = adult.dial.clone().map(|(name, value)| prepared.params.with(&name, value));
+            let params = dialled.as_ref().unwrap_or(&prepared.params);
+            generator.grow(&Request { params, observer: context.observer, ..request })?;
+        }
+        if adult.tree.is_truncated() {
+            job.warn(format!("growth stopped at a limit, with {} branches", adult.tree.branch_count()));
+        }
+        adult.timings.voxelize = prepared.voxelize_ms;
+        Ok(adult)
+    }
+
+    fn grows_alike(&self, prepared: &Prepared, previous: &Plant) -> Result<bool> {
+        let (new, old) = (prepared.recipe, &previous.recipe);
+        let same_crown = match (&prepared.crown, previous.crown()) {
+            (Some(new), Some(old)) => new.is_same(old),
+            (new, old) => new.is_none() && old.is_none(),
+        };
+        let same_value = |name: &str| {
+            let value = |params: &Params| (params.get(name).cloned(), params.is_set(name));
+            value(&prepared.params) == value(&previous.params)
+        };
+        Ok(same_crown
+            && (&new.generator, new.seed, new.branches, &new.source)
+                == (&old.generator, old.seed, old.branches, &old.source)
+            && new.growth_schema(&self.registry)?.iter().all(|param| same_value(&param.name)))
+    }
+}

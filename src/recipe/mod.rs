@@ -1,0 +1,106 @@
+//! All that makes one plant, as data, and the one function that grows it.
+
+mod calibrate;
+mod crown;
+mod finish;
+mod grow;
+mod plant;
+
+use serde::{Deserialize, Serialize};
+
+pub use crown::CrownSpec;
+pub(crate) use grow::Context;
+pub use grow::{Grower, grow};
+pub use plant::{Plant, Timings};
+
+use crate::error::Result;
+use crate::generators::{Generator, Registry, Source};
+use crate::params::{Schema, Settings, Value};
+use crate::tree::RadiusRule;
+
+/// Everything that makes one plant. The same recipe gives the same bytes.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Recipe {
+    /// A sentence for galleries and lists.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub description: String,
+    /// The generator's name.
+    pub generator: String,
+    /// The seed of every random stream.
+    pub seed: u64,
+    /// The number of branches to aim for, by turning the generator's size parameter.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub branches: Option<usize>,
+    /// How far the plant has grown, from 0 to 1.
+    pub age: f64,
+    /// The space to fill. With none, a generator that needs one gets the ellipsoid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub crown: Option<CrownSpec>,
+    /// The parameters that differ from their defaults: the generator's, and the groups that every
+    /// plant has (`radius.`, `bark.`, `leaves.`, `wood.`, `wind.`).
+    #[serde(skip_serializing_if = "Settings::is_empty")]
+    pub parameters: Settings,
+    /// The grammar or skeleton that the generator reads.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<Source>,
+}
+
+impl Default for Recipe {
+    fn default() -> Self {
+        Self {
+            description: String::new(),
+            generator: "colonization".into(),
+            seed: 1,
+            branches: None,
+            age: 1.0,
+            crown: None,
+            parameters: Settings::new(),
+            source: None,
+        }
+    }
+}
+
+impl Recipe {
+    /// A generator with its defaults.
+    pub fn new(generator: &str) -> Self {
+        Self { generator: generator.into(), ..Self::default() }
+    }
+
+    /// Sets a parameter. It is checked when the plant grows.
+    pub fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
+        self.parameters.insert(key.into(), value.into());
+        self
+    }
+
+    /// Sets the crown to a built-in name or a mesh file.
+    pub fn with_crown(mut self, shape: &str) -> Self {
+        self.crown.get_or_insert_default().shape = shape.into();
+        self
+    }
+
+    /// Sets the number of branches to aim for.
+    pub fn with_branches(self, branches: usize) -> Self {
+        Self { branches: Some(branches), ..self }
+    }
+
+    /// Sets the seed.
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Every parameter that this recipe can set.
+    pub fn schema(&self, registry: &Registry) -> Result<Schema> {
+        Ok([self.growth_schema(registry)?, finish::schema()].concat())
+    }
+
+    /// The parameters that change how the tree grows, rather than how it looks or moves.
+    fn growth_schema(&self, registry: &Registry) -> Result<Schema> {
+        Ok([self.find_generator(registry)?.schema(self.source.as_ref())?, RadiusRule::schema()].concat())
+    }
+
+    pub(crate) fn find_generator<'a>(&self, registry: &'a Registry) -> Result<&'a dyn Generator> {
+        registry.get(&self.generator)
+    }
+}

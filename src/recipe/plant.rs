@@ -1,0 +1,89 @@
+//! A grown plant.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::Recipe;
+use crate::params::{Params, Value};
+use crate::tree::{Pose, Tree};
+use crate::voxel::Crown;
+
+/// What a recipe grows into. Cloning it copies no branches.
+#[derive(Debug, Clone)]
+pub struct Plant {
+    pub(crate) recipe: Recipe,
+    /// Every parameter's value.
+    pub(crate) params: Params,
+    pub(crate) adult: Adult,
+    /// The adult after thickness, leaves, edits, age and season.
+    pub(crate) tree: Arc<Tree>,
+    pub(crate) pose: Arc<Pose>,
+}
+
+/// The generator's own work, which changes of look, age and pose can reuse.
+#[derive(Debug, Clone)]
+pub(crate) struct Adult {
+    pub tree: Arc<Tree>,
+    pub crown: Option<Crown>,
+    /// The size parameter, as calibration set it.
+    pub dial: Option<(String, Value)>,
+    pub timings: Timings,
+}
+
+/// Where the time went, in milliseconds.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Timings {
+    /// Turning the crown into voxels; 0 when they were at hand.
+    pub voxelize: f64,
+    /// Trial runs that missed the number of branches.
+    pub calibrate: f64,
+    /// One whole run, from seeding to the finished tree with its radii.
+    pub generate: f64,
+}
+
+impl Plant {
+    /// The recipe that it grew from.
+    pub fn recipe(&self) -> &Recipe {
+        &self.recipe
+    }
+
+    /// The tree at rest, at the recipe's age and with its edits.
+    pub fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    /// The tree under the recipe's forces and wind.
+    pub fn pose(&self) -> &Pose {
+        &self.pose
+    }
+
+    /// The crown that it grew in.
+    pub fn crown(&self) -> Option<&Crown> {
+        self.adult.crown.as_ref()
+    }
+
+    /// Where the time went.
+    pub fn timings(&self) -> Timings {
+        self.adult.timings
+    }
+
+    /// Whether the adult tree is within 10% of the branches asked for; true when none were.
+    pub fn target_met(&self) -> bool {
+        let grown = self.adult.tree.branch_count();
+        self.recipe.branches.is_none_or(|target| grown.abs_diff(target) * 10 <= target)
+    }
+
+    /// `recipe` with its size parameter held where this plant's was, so that it grows in one run
+    /// with no calibration. For sliders, while they are dragged.
+    pub(crate) fn hold_size(&self, recipe: &Recipe) -> Recipe {
+        let same_aim = (&recipe.generator, recipe.branches) == (&self.recipe.generator, self.recipe.branches);
+        match &self.adult.dial {
+            Some((name, value)) if same_aim => {
+                Recipe { branches: None, ..recipe.clone() }.with(name, value.clone())
+            }
+            _ => recipe.clone(),
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! What hangs on the skeleton or colours it: leaves, petals, placed meshes and painted wood.
+
+use std::sync::Arc;
+
+use glam::{Quat, Vec3};
+
+use crate::mesh::Mesh;
+use crate::texture::Texture;
+
+/// All of a tree that is not its skeleton.
+#[derive(Debug, Clone, Default)]
+pub struct Dressing {
+    /// The meshes that organs are instances of.
+    pub shapes: Vec<Arc<Shape>>,
+    /// In any order.
+    pub organs: Vec<Organ>,
+    /// The ways in which a grammar paints its wood. With none, all wood takes the plant's bark.
+    pub styles: Vec<WoodStyle>,
+    /// An index into `styles` for each node, or empty when there are none.
+    pub node_styles: Vec<u16>,
+    /// Whether branches are straight, with sharp corners, as Hilbert's curve needs.
+    pub angular: bool,
+}
+
+/// The surface of some wood.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct WoodStyle {
+    /// An sRGB colour. It tints `texture`, or stands alone in place of the bark.
+    pub color: Option<[u8; 3]>,
+    /// A tiling picture in place of the plant's bark.
+    pub texture: Option<Arc<Texture>>,
+}
+
+/// A two-sided mesh with normals. It joins the plant at its origin, points along +Y and faces +Z.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Shape {
+    pub name: String,
+    pub mesh: Mesh,
+    pub texture: Option<Arc<Texture>>,
+    pub kind: OrganKind,
+}
+
+/// What an organ is, which decides how it takes light, wind and the seasons.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum OrganKind {
+    Leaf,
+    Petal,
+    /// A thorn, a fruit or any other opaque, stiff part.
+    Solid,
+}
+
+/// One instance of a [`Shape`]. A vertex `v` of it lies at
+/// `pose.positions[node] + pose.rotations[node] * (offset + rotation * (v * scale))`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Organ {
+    pub rotation: Quat,
+    /// From its node's point, at rest.
+    pub offset: Vec3,
+    pub scale: f32,
+    pub node: u32,
+    /// An index into [`Dressing::shapes`].
+    pub shape: u32,
+    /// An sRGB colour that multiplies the shape's texture.
+    pub color: [u8; 3],
+}

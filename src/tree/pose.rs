@@ -1,0 +1,27 @@
+//! Where a tree's branches are now, kept apart from the tree so that bending copies nothing.
+
+use glam::{Quat, Vec3};
+
+use super::Tree;
+
+/// A position and a rotation for every node of one tree.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Pose {
+    /// Each node's point.
+    pub positions: Vec<Vec3>,
+    /// How each branch has turned from rest, in the tree's own axes.
+    pub rotations: Vec<Quat>,
+    /// How far leaves flutter, in radians; 0 in still air.
+    pub flutter: f32,
+    /// Seconds of wind so far, which set the phase of the flutter.
+    pub time: f32,
+}
+
+impl Pose {
+    /// The tree as it grew.
+    pub fn rest(tree: &Tree) -> Self {
+        let rotations = vec![Quat::IDENTITY; tree.node_count()];
+        Self { positions: tree.positions.clone(), rotations, flutter: 0.0, time: 0.0 }
+    }
+}

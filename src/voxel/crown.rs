@@ -1,0 +1,89 @@
+//! A solid placed in the world: the space that a tree may fill, or an obstacle.
+
+use std::sync::Arc;
+
+use glam::{DVec3, Vec3};
+
+use super::{Solid, VoxelGrid};
+use crate::geom::Bounds;
+use crate::mesh::Mesh;
+
+/// A solid with a size and a place. Cloning it copies no voxels.
+#[derive(Debug, Clone)]
+pub struct Crown {
+    solid: Arc<Solid>,
+    scale: f64,
+    offset: DVec3,
+    grid_corner: Vec3,
+    voxels_per_metre: f32,
+}
+
+impl Crown {
+    /// Centres a solid over the root, with its longest side `size` and its lowest point at `base`.
+    pub fn new(solid: Arc<Solid>, size: f64, base: f64) -> Self {
+        let (low, high) = (solid.low, solid.high);
+        let scale = size / (high - low).max_element();
+        let foot = ((low + high) / 2.0).with_y(low.y);
+        Self::placed(solid, scale, DVec3::Y * base - foot * scale)
+    }
+
+    /// Puts each point `p` of a solid at `p * scale + offset`.
+    pub fn placed(solid: Arc<Solid>, scale: f64, offset: DVec3) -> Self {
+        let grid_corner = (solid.grid.origin() * scale + offset).as_vec3();
+        let voxels_per_metre = (solid.grid.voxel_size() * scale).recip() as f32;
+        Self { solid, scale, offset, grid_corner, voxels_per_metre }
+    }
+
+    /// Whether a point is inside, in constant time.
+    #[inline]
+    pub fn contains(&self, point: Vec3) -> bool {
+        let voxel = (point - self.grid_corner) * self.voxels_per_metre;
+        voxel.cmpge(Vec3::ZERO).all() && self.solid.grid.is_solid(voxel.as_uvec3())
+    }
+
+    /// The box round the crown.
+    pub fn bounds(&self) -> Bounds {
+        Bounds { min: self.to_world(self.solid.low), max: self.to_world(self.solid.high) }
+    }
+
+    /// The volume, in cubic metres.
+    pub fn volume(&self) -> f64 {
+        self.solid.filled as f64 * (self.solid.grid.voxel_size() * self.scale).powi(3)
+    }
+
+    /// The factor from the file's units to metres.
+    pub fn scale(&self) -> f64 {
+        self.scale
+    }
+
+    /// Where the file's origin lies in the world.
+    pub fn offset(&self) -> DVec3 {
+        self.offset
+    }
+
+    /// The side of one voxel, in metres.
+    pub fn voxel_size(&self) -> f32 {
+        self.voxels_per_metre.recip()
+    }
+
+    /// The voxels, in the file's units.
+    pub fn grid(&self) -> &VoxelGrid {
+        &self.solid.grid
+    }
+
+    /// Whether both are the same voxels in the same place.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.solid, &other.solid) && (self.scale, self.offset) == (other.scale, other.offset)
+    }
+
+    /// A copy of the crown's surface, in the world.
+    pub(crate) fn surface(&self) -> Mesh {
+        let mesh = &self.solid.surface;
+        let positions = mesh.positions.iter().map(|point| self.to_world(mesh.origin + point.as_dvec3()));
+        Mesh::new(positions.collect(), mesh.triangles.clone())
+    }
+
+    fn to_world(&self, point: DVec3) -> Vec3 {
+        (point * self.scale + self.offset).as_vec3()
+    }
+}

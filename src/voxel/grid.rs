@@ -1,0 +1,84 @@
+//! A cube of voxels, one bit each.
+
+use glam::{DVec3, UVec3};
+
+use crate::error::{Error, Result};
+
+/// The coarsest and the finest grid, in voxels along a side.
+pub const RESOLUTIONS: std::ops::RangeInclusive<usize> = 8..=1024;
+
+/// A solid as bits, in the units of the file that it came from.
+#[derive(Debug, Clone, PartialEq)]
+pub struct VoxelGrid {
+    resolution: usize,
+    origin: DVec3,
+    voxel_size: f64,
+    /// Columns along Y, each padded to whole words, ordered by X and then Z.
+    pub(super) words: Vec<u64>,
+}
+
+impl VoxelGrid {
+    /// An empty grid, centred on a box and as wide as its longest side.
+    pub(super) fn around(low: DVec3, high: DVec3, resolution: usize) -> Result<Self> {
+        if !RESOLUTIONS.contains(&resolution) {
+            let (least, most) = RESOLUTIONS.into_inner();
+            return Err(Error::limit(format!(
+                "a resolution of {resolution} is outside the limits of {least} to {most}"
+            )));
+        }
+        let side = (high - low).max_element();
+        Ok(Self {
+            resolution,
+            origin: (low + high - side) / 2.0,
+            voxel_size: side / resolution as f64,
+            words: vec![0; resolution * resolution * resolution.div_ceil(64)],
+        })
+    }
+
+    /// Voxels along each side.
+    pub fn resolution(&self) -> usize {
+        self.resolution
+    }
+
+    /// The grid's lowest corner.
+    pub fn origin(&self) -> DVec3 {
+        self.origin
+    }
+
+    /// The side of one voxel.
+    pub fn voxel_size(&self) -> f64 {
+        self.voxel_size
+    }
+
+    /// The number of solid voxels.
+    pub fn filled(&self) -> usize {
+        self.words.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// The volume of the solid voxels.
+    pub fn volume(&self) -> f64 {
+        self.filled() as f64 * self.voxel_size.powi(3)
+    }
+
+    /// Whether a voxel is solid. Those beyond the grid are not.
+    #[inline]
+    pub fn is_solid(&self, voxel: UVec3) -> bool {
+        let [x, y, z] = voxel.to_array().map(|index| index as usize);
+        x.max(y).max(z) < self.resolution
+            && self.words[(x * self.resolution + z) * self.column_words() + y / 64] >> (y % 64) & 1 == 1
+    }
+
+    #[inline]
+    pub(super) fn column_words(&self) -> usize {
+        self.resolution.div_ceil(64)
+    }
+}
+
+/// Sets the bits `from..to` of a column.
+#[inline]
+pub(super) fn fill_span(column: &mut [u64], from: usize, to: usize) {
+    for word in from / 64..to.div_ceil(64) {
+        let below = |bit: usize| u64::MAX.unbounded_shr((word * 64 + 64).saturating_sub(bit) as u32);
+        column[word] |= below(to) & !below(from);
+    }
+}
