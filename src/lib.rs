@@ -16,13 +16,33 @@ pub mod params;
 mod texture;
 pub mod tree;
 
+mod look;
+pub mod lsystem;
+pub mod physics;
+mod skeleton;
+mod tube;
 pub mod voxel;
 
 pub mod generators;
+pub mod metrics;
 
 pub mod recipe;
 
+pub mod export;
+pub mod fit;
+pub mod garden;
 pub mod scene;
+pub mod study;
+
+#[cfg(feature = "chart")]
+mod chart;
+#[cfg(feature = "render")]
+pub mod render;
+
+#[cfg(feature = "app")]
+pub mod app;
+#[cfg(feature = "cli")]
+pub mod cli;
 
 pub use error::{Error, ErrorKind, Result};
 pub use generators::{Generator, Registry};

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `arborlab` program.
+
+fn main() -> std::process::ExitCode {
+    arborlab::cli::main(arborlab::Registry::default())
+}

@@ -1,7 +1,11 @@
 //! The algorithms that grow trees: one trait, and one file or folder for each.
 
+mod bush;
+pub(crate) mod lsystem;
+pub(crate) mod proctree;
 mod registry;
 mod request;
+pub(crate) mod scan;
 
 pub use registry::Registry;
 pub(crate) use request::Observer;

@@ -3,6 +3,9 @@
 use std::sync::Arc;
 
 use super::Generator;
+use super::bush::Bush;
+use super::lsystem::LSystem;
+use super::proctree::Proctree;
 use crate::error::{Error, Result};
 
 /// A list of generators. It is a value, so a program can add its own.
@@ -12,7 +15,7 @@ pub struct Registry(Vec<Arc<dyn Generator>>);
 impl Default for Registry {
     /// The built-in generators.
     fn default() -> Self {
-        Self(vec![])
+        Self(vec![Arc::new(LSystem), Arc::new(Bush), Arc::new(Proctree)])
     }
 }
 

@@ -14,8 +14,10 @@ pub use grow::{Grower, grow};
 pub use plant::{Plant, Timings};
 
 use crate::error::Result;
+use crate::generators::scan::Scan;
 use crate::generators::{Generator, Registry, Source};
 use crate::params::{Schema, Settings, Value};
+use crate::physics::Edit;
 use crate::tree::RadiusRule;
 
 /// Everything that makes one plant. The same recipe gives the same bytes.
@@ -45,6 +47,9 @@ pub struct Recipe {
     /// The grammar or skeleton that the generator reads.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source: Option<Source>,
+    /// Bends, cuts and forces, in the order in which they were made.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub edits: Vec<Edit>,
 }
 
 impl Default for Recipe {
@@ -58,6 +63,7 @@ impl Default for Recipe {
             crown: None,
             parameters: Settings::new(),
             source: None,
+            edits: Vec::new(),
         }
     }
 }
@@ -101,6 +107,7 @@ impl Recipe {
     }
 
     pub(crate) fn find_generator<'a>(&self, registry: &'a Registry) -> Result<&'a dyn Generator> {
-        registry.get(&self.generator)
+        // A skeleton file is read rather than grown, so no registry lists it.
+        if self.generator == Scan.name() { Ok(&Scan) } else { registry.get(&self.generator) }
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::Recipe;
+use crate::look::Bark;
 use crate::params::{Params, Value};
 use crate::tree::{Pose, Tree};
 use crate::voxel::Crown;
@@ -19,6 +20,7 @@ pub struct Plant {
     /// The adult after thickness, leaves, edits, age and season.
     pub(crate) tree: Arc<Tree>,
     pub(crate) pose: Arc<Pose>,
+    pub(crate) bark: Bark,
 }
 
 /// The generator's own work, which changes of look, age and pose can reuse.

@@ -1,0 +1,11 @@
+//! The `fit` command.
+
+use super::Shell;
+use crate::error::{Error, Result};
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_args: Args, _shell: &Shell) -> Result<()> {
+    Err(Error::input("`fit` is not built yet"))
+}

@@ -1,0 +1,1 @@
+//! Many plants round a building.

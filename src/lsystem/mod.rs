@@ -1,0 +1,1 @@
+//! The L-system language: grammars, derivation and the turtle.

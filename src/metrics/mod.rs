@@ -1,0 +1,1 @@
+//! Measurements of a tree, in code that knows no generator.

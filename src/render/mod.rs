@@ -1,0 +1,1 @@
+//! Drawing with wgpu, with no window.

@@ -1,0 +1,1 @@
+//! Skeleton files: our own CSV, SWC and cylinder tables.
