@@ -1,0 +1,1 @@
+//! Stretching a plant over a crown and clipping it to shape.

@@ -1,0 +1,1 @@
+//! Finding the plant in a picture.
