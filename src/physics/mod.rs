@@ -1,6 +1,28 @@
 //! Forces, wind and hand edits.
+//!
+//! Every branch is rigid and turns at a springy ball joint where it leaves its parent, so no force
+//! can change a length. The springs come from beam theory.
 
-/// A change made by hand.
-#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
-pub enum Edit {}
+mod classic;
+mod drag;
+mod dynamics;
+mod edit;
+mod joints;
+mod motion;
+mod sails;
+mod statics;
+mod sweep;
+#[cfg(test)]
+pub(crate) mod tests;
+mod wind;
+mod wood;
+
+pub use edit::{Action, Edit, Mode};
+pub use motion::Motion;
+pub use wind::GUST_SPEEDS;
+pub use wood::strain;
+
+pub(crate) use edit::Anchor;
+pub(crate) use statics::Limbs;
+pub(crate) use wind::Wind;
+pub(crate) use wood::{Rod, Wood};

@@ -1,6 +1,14 @@
 //! From the generator's adult tree to the plant that is shown.
 
+mod age;
+pub(super) mod replay;
+#[cfg(test)]
+mod tests;
+
+use std::cell::LazyCell;
 use std::sync::Arc;
+
+use age::{Growth, Timeline};
 
 use super::plant::Adult;
 use super::{Plant, Recipe};
@@ -8,24 +16,49 @@ use crate::error::Result;
 use crate::job::Job;
 use crate::look;
 use crate::params::{Param, Params, Schema};
+use crate::physics::{Action, Wind, Wood};
 use crate::tree::{Pose, Tree};
 
 /// The parameters that every plant has, and that never regrow it.
 pub(super) fn schema() -> Schema {
     let thickness =
         Param::number("radius.scale", 1.0, 0.05..=20.0, "A factor on every radius.").logarithmic();
-    [vec![thickness], look::schema()].concat()
+    [vec![thickness], look::schema(), Wood::schema(), Wind::schema()].concat()
 }
 
-/// Applies, in order: thickness, leaves, edits, age, season, and then forces and wind.
+/// Applies, in order: thickness, leaves, season, lasting bends, cuts and age, and then forces and
+/// wind. Leaves and their season come first so that no edit or age deals them out afresh.
 pub(super) fn finish(recipe: &Recipe, params: Params, adult: Adult, job: &Job) -> Result<Plant> {
     let mut tree = adult.tree.clone();
     thicken(&mut tree, params.float("radius.scale"));
     look::dress(&mut tree, &params, recipe.seed, job)?;
     look::apply_season(&mut tree, &params, recipe.seed);
     let bark = look::bark(&params, job)?;
+
+    let timeline = LazyCell::new(|| Timeline::new(&adult.tree));
+    let growth = |age: f64| if age < 1.0 { timeline.at(age) } else { Growth::ADULT };
+    let (mut cuts, mut pulls) = (Vec::new(), Vec::new());
+    for (node, edit) in replay::anchor(&recipe.edits, &adult.tree, job)? {
+        job.check()?;
+        match edit.action {
+            Action::Cut => cuts.push(node),
+            Action::Pull(force) => pulls.push((node, force)),
+            action => replay::bend(&mut tree, Wood::from_params(&params), node, action, growth(edit.age)),
+        }
+    }
+    let mut adult_ids = None;
+    if recipe.age < 1.0 || !cuts.is_empty() {
+        let (shown, ids) = age::mask(&tree, growth(recipe.age), &cuts);
+        let shown_id = |node: usize| ids.binary_search(&(node as u32)).ok();
+        pulls = pulls.into_iter().filter_map(|(node, force)| Some((shown_id(node)?, force))).collect();
+        (tree, adult_ids) = (Arc::new(shown), Some(ids.into()));
+    }
+
     let pose = Arc::new(Pose::rest(&tree));
-    Ok(Plant { recipe: recipe.clone(), params, adult, tree, pose, bark })
+    let (recipe, adult) = (recipe.clone(), adult.clone());
+    let mut plant = Plant { recipe, params, adult, tree, adult_ids, pulls, pose, bark };
+    plant.blow(glam::Affine3A::IDENTITY, job)?;
+    Ok(plant)
 }
 
 fn thicken(tree: &mut Arc<Tree>, factor: f32) {

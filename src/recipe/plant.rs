@@ -2,11 +2,16 @@
 
 use std::sync::Arc;
 
+use glam::{Affine3A, Vec3};
 use serde::Serialize;
 
 use super::Recipe;
+use super::finish::replay;
+use crate::error::Result;
+use crate::job::Job;
 use crate::look::Bark;
 use crate::params::{Params, Value};
+use crate::physics::{Action, Anchor, Edit, Motion, Wind, Wood};
 use crate::tree::{Pose, Tree};
 use crate::voxel::Crown;
 
@@ -19,6 +24,10 @@ pub struct Plant {
     pub(crate) adult: Adult,
     /// The adult after thickness, leaves, edits, age and season.
     pub(crate) tree: Arc<Tree>,
+    /// The adult id of each node of `tree`, where age or cuts make them differ.
+    pub(super) adult_ids: Option<Arc<[u32]>>,
+    /// Steady forces on nodes of `tree`.
+    pub(super) pulls: Vec<(usize, Vec3)>,
     pub(crate) pose: Arc<Pose>,
     pub(crate) bark: Bark,
 }
@@ -59,6 +68,41 @@ impl Plant {
     /// The tree under the recipe's forces and wind.
     pub fn pose(&self) -> &Pose {
         &self.pose
+    }
+
+    /// The id that a node of [`tree`](Self::tree) has in the adult, unpruned tree.
+    pub fn adult_node(&self, node: usize) -> usize {
+        self.adult_ids.as_ref().map_or(node, |ids| ids[node] as usize)
+    }
+
+    /// The edit that does something to a node of [`tree`](Self::tree). Add it to the recipe's
+    /// `edits` and grow that again.
+    pub fn edit(&self, node: usize, action: Action) -> Result<Edit> {
+        let (adult, node) =
+            (&self.adult.tree, self.adult_node(replay::check_node(&self.tree, node, action)?));
+        let carries = replay::share_carried(adult, node);
+        let anchor = Some(Anchor { tree: adult.fingerprint(), at: adult.positions[node], carries });
+        let age = if matches!(action, Action::Bend(_) | Action::Drag(_)) { self.recipe.age } else { 1.0 };
+        Ok(Edit { action: action.checked()?, node, age, anchor })
+    }
+
+    /// The plant at time 0 of its wind, ready to be stepped, grabbed and blown.
+    pub fn motion(&self) -> Motion {
+        self.motion_at(Affine3A::IDENTITY)
+    }
+
+    /// The same, where it stands in a garden whose axes the wind's direction is given in.
+    pub(crate) fn motion_at(&self, site: Affine3A) -> Motion {
+        let (wood, wind) = (Wood::from_params(&self.params), Wind::from_params(&self.params, site));
+        Motion::new(self.tree.clone(), wood, wind, &self.pulls, self.pose.clone())
+    }
+
+    /// Poses it under its forces, and after `wind.time` of its wind.
+    pub(crate) fn blow(&mut self, site: Affine3A, job: &Job) -> Result<()> {
+        let mut motion = self.motion_at(site);
+        motion.advance(self.params.number("wind.time"), job)?;
+        self.pose = motion.pose().clone();
+        Ok(())
     }
 
     /// The crown that it grew in.

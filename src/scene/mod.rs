@@ -1,8 +1,13 @@
 //! What is drawn or exported: plants, each standing in one or more places, and the things round them.
 
+mod animation;
+
 use std::sync::Arc;
 
 use glam::Affine3A;
+use rustc_hash::FxHashMap;
+
+pub use animation::Animation;
 
 use crate::geom::Bounds;
 use crate::mesh::Mesh;
@@ -48,6 +53,37 @@ impl From<Plant> for Scene {
 }
 
 impl Scene {
+    /// Adds a plant that stands in each of some places: a turn, an even scale and a shift.
+    pub fn add(&mut self, plant: Plant, places: &[Affine3A]) {
+        let index = self.plants.len();
+        self.plants.push(plant);
+        self.instances.extend(places.iter().map(|&transform| Instance { plant: index, transform }));
+    }
+
+    /// Each distinct plant, once.
+    pub fn plants(&self) -> &[Plant] {
+        &self.plants
+    }
+
+    /// The number of places where a plant stands.
+    pub fn instance_count(&self) -> usize {
+        self.instances.len()
+    }
+
+    /// The same scene, in which plants with one tree and one pose are instances of one plant.
+    pub(crate) fn merged(&self) -> Self {
+        let (mut plants, mut seen) = (Vec::new(), FxHashMap::default());
+        let mut place = |plant: &Plant| {
+            *seen.entry((Arc::as_ptr(&plant.tree), Arc::as_ptr(&plant.pose))).or_insert_with(|| {
+                plants.push(plant.clone());
+                plants.len() - 1
+            })
+        };
+        let places: Vec<usize> = self.plants.iter().map(&mut place).collect();
+        let instances = self.instances.iter().map(|&old| Instance { plant: places[old.plant], ..old });
+        Self { plants, instances: instances.collect(), props: self.props.clone() }
+    }
+
     /// The box round every posed node and every prop.
     pub fn bounds(&self) -> Bounds {
         let own: Vec<Bounds> =
