@@ -7,6 +7,7 @@
 
 mod error;
 mod files;
+mod format;
 mod geom;
 mod rng;
 
@@ -19,6 +20,7 @@ pub mod tree;
 mod look;
 pub mod lsystem;
 pub mod physics;
+mod picture;
 mod skeleton;
 mod tube;
 pub mod voxel;

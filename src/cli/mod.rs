@@ -2,7 +2,12 @@
 
 mod compare;
 mod derive;
+mod export_options;
 mod fit;
+mod grow;
+mod list;
+mod plant_options;
+mod voxelize;
 mod measure;
 mod procedural;
 mod shell;
@@ -12,7 +17,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, Result};
 use crate::generators::Registry;
@@ -53,6 +58,19 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Grow one plant or a garden, and draw or export it
+    Grow(Box<grow::Args>),
+    /// Turn a crown into voxels
+    Voxelize(voxelize::Args),
+    /// Name the built-in generators, presets and crowns
+    List,
+    /// Describe a generator's parameters
+    Params(list::ParamsArgs),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
     /// Print the word that a grammar derives
     Derive(derive::Args),
     /// Print the metrics of a skeleton or a recipe
@@ -92,6 +110,15 @@ fn run(cli: Cli, shell: &Shell) -> Result<()> {
     };
     cancel_on_interrupt(shell.job.clone());
     match command {
+        Command::Grow(args) => grow::run(*args, shell),
+        Command::Voxelize(args) => voxelize::run(args, shell),
+        Command::List => list::list(shell),
+        Command::Params(args) => list::params(args, shell),
+        Command::Completions { shell: kind } => {
+            let mut script = Vec::new();
+            clap_complete::generate(kind, &mut Cli::command(), "arborlab", &mut script);
+            shell.print(&String::from_utf8_lossy(&script))
+        }
         Command::Derive(args) => derive::run(args, shell),
         Command::Measure(args) => measure::run(args, shell),
         Command::Compare(args) => compare::run(args, shell),

@@ -1,11 +1,20 @@
 //! The algorithms that grow trees: one trait, and one file or folder for each.
 
 mod bush;
+mod cells;
+mod colonization;
+mod fractal;
+mod hedge;
+mod particles;
+mod scaffold;
+mod territory;
 pub(crate) mod lsystem;
 pub(crate) mod proctree;
 mod registry;
 mod request;
 pub(crate) mod scan;
+
+use rayon::prelude::*;
 
 pub use registry::Registry;
 pub(crate) use request::Observer;
@@ -51,9 +60,14 @@ pub trait Generator: Send + Sync {
     }
 
     /// Grows several plants at once, each at its own [site](Request::site), and returns each in
-    /// its own axes.
+    /// its own axes. By default, space that several could reach goes to the nearest, and
+    /// [`Request::is_blocked`] keeps the others out of it.
     fn grow_together(&self, requests: &[Request]) -> Result<Vec<Tree>> {
-        requests.iter().map(|request| self.grow(request)).collect()
+        let grow = |(index, request): (usize, &Request)| {
+            let rivals = territory::rivals(requests, index);
+            self.grow(&Request { rivals: &rivals, ..*request })
+        };
+        requests.par_iter().enumerate().map(grow).collect()
     }
 }
 

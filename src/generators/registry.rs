@@ -4,6 +4,9 @@ use std::sync::Arc;
 
 use super::Generator;
 use super::bush::Bush;
+use super::colonization::Colonization;
+use super::fractal::Fractal;
+use super::particles::Particles;
 use super::lsystem::LSystem;
 use super::proctree::Proctree;
 use crate::error::{Error, Result};
@@ -15,7 +18,7 @@ pub struct Registry(Vec<Arc<dyn Generator>>);
 impl Default for Registry {
     /// The built-in generators.
     fn default() -> Self {
-        Self(vec![Arc::new(LSystem), Arc::new(Bush), Arc::new(Proctree)])
+        Self(vec![Arc::new(Colonization), Arc::new(Fractal), Arc::new(Particles), Arc::new(LSystem), Arc::new(Bush), Arc::new(Proctree)])
     }
 }
 

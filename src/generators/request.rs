@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use glam::{Affine3A, Vec3};
 use serde::{Deserialize, Serialize};
 
+use super::territory::Rival;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::job::Job;
@@ -33,13 +34,14 @@ pub struct Request<'a> {
     /// Progress, cancelling and limits.
     pub job: &'a Job,
     pub(crate) observer: Option<Observer<'a>>,
+    pub(crate) rivals: &'a [Rival<'a>],
 }
 
 impl<'a> Request<'a> {
     /// A plant that grows freely and alone.
     pub(crate) fn new(params: &'a Params, seed: u64, job: &'a Job) -> Self {
         let (site, radii) = (Affine3A::IDENTITY, RadiusRule::default());
-        Self { params, seed, crown: None, obstacles: &[], site, source: None, radii, job, observer: None }
+        Self { params, seed, crown: None, obstacles: &[], site, source: None, radii, job, observer: None, rivals: &[] }
     }
 
     /// Whether the generator is asked for its published form.
@@ -47,10 +49,46 @@ impl<'a> Request<'a> {
         self.params.get("variant").is_some_and(|variant| *variant == "classic".into())
     }
 
-    /// Whether a point is inside an obstacle.
+    /// The crown, for a generator that cannot do without.
+    pub fn required_crown(&self) -> Result<&'a Crown> {
+        self.crown.ok_or_else(|| Error::input("this generator needs a crown to fill"))
+    }
+
+    /// Whether a point is inside an obstacle, or belongs to a plant that this one competes with.
     #[inline]
     pub fn is_blocked(&self, point: Vec3) -> bool {
         self.obstacles.iter().any(|obstacle| obstacle.contains(self.site.transform_point3(point)))
+            || self.rivals.iter().any(|rival| rival.owns(point))
+    }
+
+    /// Whether a straight branch passes through an obstacle, or ends at a blocked point.
+    #[inline]
+    pub fn blocks(&self, start: Vec3, end: Vec3) -> bool {
+        let passes_through = |obstacle: &Crown| {
+            let [start, end] = [start, end].map(|point| self.site.transform_point3(point));
+            let samples = (2.0 * start.distance(end) / obstacle.voxel_size()).clamp(1.0, 512.0) as u32;
+            (1..samples).any(|sample| obstacle.contains(start.lerp(end, sample as f32 / samples as f32)))
+        };
+        self.is_blocked(end) || self.obstacles.iter().any(passes_through)
+    }
+
+    /// Uniform points in the crown, less those that are blocked.
+    pub(super) fn scatter(&self, count: usize, seed: u64) -> Result<Vec<Vec3>> {
+        let mut points = self.required_crown()?.scatter(count, seed);
+        if !(self.obstacles.is_empty() && self.rivals.is_empty()) {
+            points.retain(|&point| !self.is_blocked(point));
+        }
+        Ok(points)
+    }
+
+    /// Whether the tree has reached the job's limit on branches, which marks it as truncated.
+    #[inline]
+    pub fn is_full(&self, wood: &mut TreeBuilder) -> bool {
+        let full = wood.branch_count() >= self.job.limits().branches;
+        if full {
+            wood.mark_truncated();
+        }
+        full
     }
 
     /// Whether wood may be at a point: above ground, in the crown if there is one, and not blocked.

@@ -1,8 +1,56 @@
 //! Triangles, and the files that hold them.
 
+mod formats;
+mod obj;
+mod orient;
+mod soup;
+
+use std::path::{Path, PathBuf};
+
 use glam::{DVec3, Vec2, Vec3};
 
-use crate::geom::Bounds;
+use crate::error::{Error, Result};
+use crate::files;
+use crate::geom::{Bounds, Up};
+
+/// The extensions of the files that [`read`] takes.
+pub(crate) const EXTENSIONS: [&str; 5] = ["obj", "stl", "ply", "glb", "gltf"];
+
+/// Reads the triangles of an OBJ, STL, PLY or glTF file.
+pub fn read(path: &Path, up: Up) -> Result<Mesh> {
+    let bytes = files::read_bytes(path)?;
+    let soup = match files::extension(path).as_str() {
+        "stl" => formats::stl(bytes),
+        "ply" => formats::ply(bytes),
+        "glb" | "gltf" => formats::gltf(&bytes, &files::folder_of(path)),
+        "fbx" | "blend" | "dae" | "3ds" | "usd" | "usdz" => Err(Error::input("export this as OBJ, STL, PLY or GLB")),
+        _ => obj::parse(&files::decode(bytes), false),
+    };
+    soup.and_then(|soup| soup.into_mesh(up)).map_err(|error| error.in_file(path))
+}
+
+/// Reads the triangles of OBJ text.
+pub fn parse_obj(text: &str, up: Up) -> Result<Mesh> {
+    obj::parse(text, false)?.into_mesh(up)
+}
+
+/// Reads an OBJ file where it lies, with normals and texture coordinates, and the path of the
+/// first picture that its materials name.
+pub(crate) fn read_textured(path: &Path) -> Result<(Mesh, Option<PathBuf>)> {
+    let text = files::read_text(path)?;
+    let mesh = obj::parse(&text, true).and_then(|soup| soup.into_mesh(Up::Y));
+    let mut mesh = mesh.map_err(|error| error.in_file(path))?;
+    let origin = std::mem::take(&mut mesh.origin).as_vec3();
+    mesh.positions.iter_mut().for_each(|point| *point += origin);
+    let picture = obj::first_statement(&text, "mtllib").and_then(|name| {
+        let library = files::path_from_name(name, &files::folder_of(path));
+        let materials = files::read_text(&library).ok()?;
+        let map = obj::first_statement(&materials, "map_Kd")?;
+        let name = if map.starts_with('-') { map.split_whitespace().last()? } else { map };
+        Some(files::path_from_name(name, &files::folder_of(&library)))
+    });
+    Ok((mesh.with_smooth_normals(), picture))
+}
 
 /// Triangles whose corners run anticlockwise when seen from outside.
 #[derive(Debug, Clone, Default, PartialEq)]

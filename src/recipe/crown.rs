@@ -1,11 +1,20 @@
 //! The crown as a recipe names it.
 
+use std::path::Path;
+use std::time::Instant;
+
 use glam::Vec3;
+use include_dir::{Dir, include_dir};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::geom::Up;
+use super::presets;
+use crate::job::milliseconds_since;
+use crate::mesh::{self, Mesh};
 use crate::voxel::Solid;
+
+static MODELS: Dir = include_dir!("$CARGO_MANIFEST_DIR/models");
 
 /// A shape, with its size and its height above the ground.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -33,7 +42,7 @@ impl Default for CrownSpec {
 impl CrownSpec {
     /// The names of the built-in shapes.
     pub fn built_in() -> Vec<&'static str> {
-        vec!["sphere", "ellipsoid", "box"]
+        [vec!["sphere", "ellipsoid", "box"], presets::stems(&MODELS)].concat()
     }
 
     /// Whether the recipe asks for no crown at all.
@@ -41,14 +50,36 @@ impl CrownSpec {
         self.shape.eq_ignore_ascii_case("none")
     }
 
+    /// Whether the shape is a path rather than a name.
+    pub(crate) fn is_file(&self) -> bool {
+        !self.is_none() && !Self::built_in().contains(&self.shape.to_lowercase().as_str())
+    }
+
     /// The voxels, and the milliseconds spent on loading the shape.
     pub(crate) fn voxelize(&self) -> Result<(Solid, f64)> {
-        let solid = match self.shape.to_lowercase().as_str() {
+        let primitive = match self.shape.to_lowercase().as_str() {
             "sphere" => Solid::ellipsoid(Vec3::splat(2.0), self.resolution),
             "ellipsoid" => Solid::ellipsoid(Vec3::new(1.5, 2.0, 1.5), self.resolution),
             "box" => Solid::cuboid(Vec3::splat(2.0), self.resolution),
-            _ => Err(Error::unknown("crown", &self.shape, Self::built_in())),
+            _ => {
+                let start = Instant::now();
+                let mesh = self.mesh()?;
+                let load_ms = milliseconds_since(start);
+                let solid = Solid::from_mesh(mesh, self.resolution).map_err(|error| error.in_file(&self.shape))?;
+                return Ok((solid, load_ms));
+            }
         };
-        Ok((solid?, 0.0))
+        Ok((primitive?, 0.0))
+    }
+
+    fn mesh(&self) -> Result<Mesh> {
+        let path = Path::new(&self.shape);
+        if let Some(model) = MODELS.get_file(format!("{}.obj", self.shape.to_lowercase())) {
+            mesh::parse_obj(&String::from_utf8_lossy(model.contents()), Up::Y)
+        } else if path.extension().is_none() && !path.exists() {
+            Err(Error::unknown("crown", &self.shape, Self::built_in()))
+        } else {
+            mesh::read(path, self.up)
+        }
     }
 }

@@ -2,9 +2,11 @@
 
 mod calibrate;
 mod crown;
+mod file;
 mod finish;
 mod grow;
 mod plant;
+pub mod presets;
 
 use serde::{Deserialize, Serialize};
 
@@ -42,7 +44,7 @@ pub struct Recipe {
     pub crown: Option<CrownSpec>,
     /// The parameters that differ from their defaults: the generator's, and the groups that every
     /// plant has (`radius.`, `bark.`, `leaves.`, `wood.`, `wind.`).
-    #[serde(skip_serializing_if = "Settings::is_empty")]
+    #[serde(skip_serializing_if = "Settings::is_empty", deserialize_with = "file::dotted_settings")]
     pub parameters: Settings,
     /// The grammar or skeleton that the generator reads.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -78,6 +80,17 @@ impl Recipe {
     pub fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
         self.parameters.insert(key.into(), value.into());
         self
+    }
+
+    /// Changes the generator, and keeps the parameters that every plant has.
+    pub(crate) fn with_generator(mut self, name: &str, registry: &Registry) -> Result<Self> {
+        let name = registry.get(name)?.name();
+        if !self.generator.eq_ignore_ascii_case(name) {
+            let shared = [RadiusRule::schema(), finish::schema()].concat();
+            self.parameters.retain(|key, _| crate::params::find(&shared, key).is_ok());
+            self.source = None;
+        }
+        Ok(Self { generator: name.into(), ..self })
     }
 
     /// Sets the crown to a built-in name or a mesh file.

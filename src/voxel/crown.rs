@@ -11,10 +11,10 @@ use crate::mesh::Mesh;
 /// A solid with a size and a place. Cloning it copies no voxels.
 #[derive(Debug, Clone)]
 pub struct Crown {
-    solid: Arc<Solid>,
+    pub(super) solid: Arc<Solid>,
     scale: f64,
     offset: DVec3,
-    grid_corner: Vec3,
+    pub(super) grid_corner: Vec3,
     voxels_per_metre: f32,
 }
 

@@ -35,6 +35,10 @@ impl VoxelGrid {
         })
     }
 
+    pub(super) fn shifted(self, shift: DVec3) -> Self {
+        Self { origin: self.origin + shift, ..self }
+    }
+
     /// Voxels along each side.
     pub fn resolution(&self) -> usize {
         self.resolution

@@ -1,14 +1,19 @@
 //! Crowns: meshes and simple shapes as solid voxel grids, so that "is this inside?" is one lookup.
 
+mod binvox;
+mod crossings;
 mod crown;
 mod grid;
 mod primitive;
+mod sample;
+mod vote;
 
 use glam::DVec3;
 
 pub use crown::Crown;
 pub use grid::VoxelGrid;
 
+use crate::error::{Error, Result};
 use crate::mesh::Mesh;
 
 /// A shape as voxels, with the surface that it came from, in its file's units.
@@ -22,6 +27,21 @@ pub struct Solid {
 }
 
 impl Solid {
+    /// Voxelizes a mesh, which may be open, overlapping, inside out or inconsistently wound.
+    pub fn from_mesh(mesh: Mesh, resolution: usize) -> Result<Self> {
+        let bounds = mesh.bounds();
+        let mut grid = VoxelGrid::around(bounds.min.as_dvec3(), bounds.max.as_dvec3(), resolution)?;
+        if bounds.size().min_element() > 0.0 {
+            let crossings = crossings::find(&mesh, &grid);
+            vote::fill(&mut grid, &crossings);
+        }
+        let solid = Self::new(grid.shifted(mesh.origin), mesh);
+        if solid.filled == 0 {
+            return Err(Error::input("the mesh encloses no volume: it is flat, open, or thinner than a voxel"));
+        }
+        Ok(solid)
+    }
+
     fn new(grid: VoxelGrid, surface: Mesh) -> Self {
         let bounds = surface.bounds();
         let [low, high] = [bounds.min, bounds.max].map(|corner| surface.origin + corner.as_dvec3());

@@ -1,0 +1,63 @@
+//! The `list` and `params` commands: what is built in, and what can be set.
+
+use std::path::Path;
+
+use serde_json::json;
+
+use super::Shell;
+use crate::error::Result;
+use crate::params::{Kind, Param};
+use crate::recipe::{CrownSpec, Recipe, presets};
+
+pub fn list(shell: &Shell) -> Result<()> {
+    let registry = shell.grower.registry();
+    let generators: Vec<&str> = registry.iter().map(|generator| generator.name()).collect();
+    let (plants, gardens, crowns) = (presets::names(), presets::garden_names(), CrownSpec::built_in());
+    let report = json!({ "generators": generators, "presets": plants, "gardens": gardens, "crowns": crowns });
+    shell.report(report, || {
+        let methods = registry.iter().map(|generator| format!("  {:<17}{}\n", generator.name(), generator.summary()));
+        let [plants, gardens, crowns] = [plants, gardens, crowns].map(|names| names.join(", "));
+        let methods: String = methods.collect();
+        format!("Generators:\n{methods}\nPresets: {plants}\n\nGardens: {gardens}\n\nCrowns: {crowns}")
+    })
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  arborlab params colonization\n  arborlab params rose --json")]
+pub struct ParamsArgs {
+    /// A generator, a preset, or a recipe or grammar file
+    generator: String,
+}
+
+pub fn params(args: ParamsArgs, shell: &Shell) -> Result<()> {
+    let (registry, name) = (shell.grower.registry(), &args.generator);
+    let recipe = match registry.get(name) {
+        Ok(_) => Recipe::new(name),
+        Err(unknown) if !presets::names().contains(&name.as_str()) && !name.contains('.') => return Err(unknown),
+        Err(_) => Recipe::open(Path::new(name), registry, &shell.job)?,
+    };
+    let schema = recipe.schema(registry)?;
+    let value = |param: &Param| recipe.parameters.get(&param.name).unwrap_or(&param.default).clone();
+    let describe = |param: &Param| {
+        let mut entry = json!({ "name": param.name, "default": value(param), "unit": param.unit, "help": param.help });
+        let (kind, limits) = match &param.kind {
+            Kind::Number(range) => ("number", vec![("min", json!(range.start())), ("max", json!(range.end()))]),
+            Kind::Integer(range) => ("integer", vec![("min", json!(range.start())), ("max", json!(range.end()))]),
+            Kind::Choice(choices) => ("choice", vec![("choices", json!(choices))]),
+            Kind::Flag => ("flag", vec![]),
+            Kind::Color => ("color", vec![]),
+            Kind::File => ("file", vec![]),
+        };
+        entry["type"] = kind.into();
+        limits.into_iter().for_each(|(key, limit)| entry[key] = limit);
+        entry
+    };
+    let report = json!({ "generator": recipe.generator, "parameters": schema.iter().map(describe).collect::<Vec<_>>() });
+    shell.report(report, || {
+        let entry = |param: &Param| {
+            let setting = format!("{} = {} {}", param.name, value(param), param.unit);
+            format!("{}  ({})\n    {}", setting.trim_end(), param.allowed(), param.help)
+        };
+        schema.iter().map(entry).collect::<Vec<_>>().join("\n")
+    })
+}

@@ -1,0 +1,55 @@
+//! The `voxelize` command.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use serde_json::json;
+
+use super::Shell;
+use super::plant_options::parse_up;
+use crate::error::{Error, Result};
+use crate::files;
+use crate::geom::Up;
+use crate::job::milliseconds_since;
+use crate::recipe::CrownSpec;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  arborlab voxelize teapot --resolution 128 -o teapot.binvox")]
+pub struct Args {
+    /// A mesh file or a built-in crown
+    crown: String,
+    /// Voxels along the longest side
+    #[arg(long, default_value_t = CrownSpec::default().resolution)]
+    resolution: usize,
+    /// The file's up axis
+    #[arg(long, value_name = "y|z", default_value = "y", value_parser = parse_up)]
+    up: Up,
+    /// Where to write the grid
+    #[arg(short, long, value_name = "GRID.binvox")]
+    output: Option<PathBuf>,
+}
+
+pub fn run(args: Args, shell: &Shell) -> Result<()> {
+    if let Some(path) = args.output.as_ref().filter(|path| files::extension(path) != "binvox") {
+        return Err(Error::input("a grid is written as .binvox").in_file(path));
+    }
+    let spec = CrownSpec { shape: args.crown, resolution: args.resolution, up: args.up, ..CrownSpec::default() };
+    let start = Instant::now();
+    let (solid, load) = spec.voxelize()?;
+    let (grid, voxelize) = (solid.grid(), milliseconds_since(start) - load);
+    if let Some(path) = &args.output {
+        files::write_with(path, |out| Ok(grid.write_binvox(out)?))?;
+    }
+    let (resolution, filled, volume) = (grid.resolution(), grid.filled(), grid.volume());
+    let report = json!({
+        "resolution": resolution,
+        "filled": filled,
+        "voxel_size": grid.voxel_size(),
+        "origin": grid.origin(),
+        "volume": volume,
+        "ms": { "load": load, "voxelize": voxelize },
+    });
+    shell.report(report, || {
+        format!("{filled} of {resolution}³ voxels filled, volume {}, in {voxelize:.1} ms (loading took {load:.1} ms)", volume as f32)
+    })
+}

@@ -1,0 +1,113 @@
+//! Space colonization: Runions, Lane and Prusinkiewicz (2007), in the form of Nuić (2018).
+//!
+//! Attractors fill the crown. Each pulls on its nearest node, pulled nodes grow, and attractors
+//! that wood has reached are removed. The default differs in two ways. It grows limbs towards a few
+//! attractors before twigs towards all of them. And an attractor chooses the node with the least
+//! distance plus a share of the path to the root (the balancing factor of Cuntz et al. 2010), which
+//! gives acute forks.
+
+mod attractors;
+mod growth;
+
+use glam::Vec3;
+
+use self::growth::{Growth, Pass};
+use super::{Dial, Generator, Request, Source, scaffold, variant_param};
+use crate::error::{Error, Result};
+use crate::params::{Param, Schema};
+use crate::tree::Tree;
+
+/// Each coarser pass has this many times fewer attractors, so its distances are twice as long.
+const THINNING: usize = 8;
+/// A pass with fewer attractors than this would not show the crown's shape.
+const FEWEST_ATTRACTORS: usize = 24;
+
+pub struct Colonization;
+
+impl Generator for Colonization {
+    fn name(&self) -> &str {
+        "colonization"
+    }
+
+    fn summary(&self) -> &str {
+        "Branches grow towards attractors scattered in the crown (Runions et al. 2007)."
+    }
+
+    fn schema(&self, _source: Option<&Source>) -> Result<Schema> {
+        let distance = |name, help| Param::number(name, 0.0, 0.0..=100.0, help).unit("m").logarithmic();
+        Ok(vec![
+            variant_param(),
+            Param::integer("attractors", 5000, 1..=20_000_000, "Points scattered in the crown.").logarithmic(),
+            distance("min_length", "Length of a twig's segments; 0 is half the attractors' spacing."),
+            distance("max_length", "Length of the trunk's segments; 0 suits it to the crown."),
+            distance("kill", "Wood this near removes an attractor; 0 is about the attractors' spacing."),
+            distance("influence", "How far an attractor pulls; 0 is a few times their spacing."),
+            Param::integer("max_children", 3, 1..=32, "The most branches that grow from one node."),
+            Param::number("balance", 0.5, 0.0..=0.9, "Weight on the path to the root; more gives narrower forks. Not in `classic`."),
+            Param::number("tropism", 0.1, -0.9..=0.9, "Twigs turn up, or down when it is negative. Not in `classic`."),
+            scaffold::trunk_param(),
+        ])
+    }
+
+    fn needs_crown(&self) -> bool {
+        true
+    }
+
+    fn competes(&self) -> bool {
+        true
+    }
+
+    fn dial(&self, request: &Request, branches: usize) -> Option<Dial> {
+        let per_attractor = if request.is_classic() { 0.7 } else { 1.5 };
+        Some(Dial::power("attractors", branches as f64 / per_attractor, 1.0))
+    }
+
+    fn grow(&self, request: &Request) -> Result<Tree> {
+        let (crown, params) = (request.required_crown()?, request.params);
+        let count = params.count("attractors");
+        let spacing = (crown.volume() / count as f64).cbrt() as f32;
+        let or_else = |name: &str, automatic: f32| Some(params.float(name)).filter(|&set| set > 0.0).unwrap_or(automatic);
+        let longest = or_else("max_length", f32::INFINITY);
+        let twig = or_else("min_length", (spacing / 2.0).min(longest));
+        if twig > longest {
+            return Err(Error::input("`min_length` cannot be more than `max_length`"));
+        }
+        let limb = or_else("max_length", twig.max(crown.bounds().size().max_element() / 32.0));
+        let mut growth = Growth::new(request, params.count("max_children") as u8);
+        if request.is_classic() {
+            let pass = Pass {
+                lengths: (twig, or_else("max_length", 2.0 * twig)),
+                kill: or_else("kill", spacing),
+                influence: or_else("influence", 4.0 * spacing),
+                ..Pass::default()
+            };
+            let mut points = request.scatter(count, request.seed)?;
+            points.extend(trunk_attractors(crown.bounds().min.y, pass.kill.max(twig)));
+            growth.colonize(&points, spacing, pass)?;
+        } else {
+            let (kill, influence) = (or_else("kill", 0.7 * spacing), or_else("influence", 2.5 * spacing));
+            growth.start_with_trunk(scaffold::fork_height(request)?, limb);
+            let passes = (count / FEWEST_ATTRACTORS).checked_ilog(THINNING).unwrap_or(0);
+            for coarseness in (0..=passes).rev() {
+                let widening = (1 << coarseness) as f32;
+                let length = (twig * widening.powf(0.6)).min(limb);
+                let pass = Pass {
+                    lengths: (length, length),
+                    kill: kill * widening,
+                    influence: if coarseness == passes { f32::INFINITY } else { influence * widening },
+                    balance: params.float("balance"),
+                    tropism: params.float("tropism") / widening,
+                };
+                let seed = request.seed ^ u64::from(coarseness) << 56;
+                growth.colonize(&request.scatter(count / THINNING.pow(coarseness), seed)?, spacing * widening, pass)?;
+            }
+        }
+        growth.finish()
+    }
+}
+
+/// Evenly spaced attractors from the ground up to the crown.
+fn trunk_attractors(height: f32, spacing: f32) -> impl Iterator<Item = Vec3> {
+    let count = (height / spacing).floor().min(10_000.0);
+    (1..=count as u32).map(move |step| Vec3::Y * height * step as f32 / count)
+}

@@ -1,0 +1,208 @@
+//! The default particle flow. Each particle steers along a field that leads to the trunk, as in
+//! Neubert et al., and towards one neighbour rather than all.
+//!
+//! Particles set off farthest first, so that those whose paths meet are there at the same time.
+//! A particle heeds only neighbours of about its own mass or more, and looks farther the heavier it
+//! is: twigs join twigs, and limbs join limbs.
+
+use glam::{Vec3, Vec3Swizzles};
+use rayon::prelude::*;
+
+use super::{distance_or, seed_particles};
+use crate::error::Result;
+use crate::generators::cells::{Buckets, Cells};
+use crate::generators::{Request, Step, scaffold};
+use crate::geom::Bounds;
+use crate::tree::TreeBuilder;
+use crate::voxel::Crown;
+
+/// How far the front of release moves in a step, in steps: about as fast as the particles.
+const FRONT_SPEED: f32 = 0.8;
+/// How far the lightest particles look, in mean spacings.
+const SIGHT: f32 = 1.5;
+/// The share of its last heading that a particle keeps.
+const INERTIA: f32 = 0.35;
+const ALONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Particle {
+    point: Vec3,
+    /// The number of particles that it was made from; 0 once it has merged into another.
+    mass: u32,
+    heading: Vec3,
+    node: u32,
+}
+
+impl Particle {
+    /// Each rank is eight times as heavy as the one below, and looks twice as far.
+    fn rank(&self) -> u32 {
+        self.mass.ilog2() / 3
+    }
+}
+
+struct Flow<'a> {
+    request: &'a Request<'a>,
+    crown: &'a Crown,
+    fork: Vec3,
+    leader: f32,
+    /// How far a limb falls for each metre that it comes in.
+    slope: f32,
+    step: f32,
+    merge: f32,
+    sight: f32,
+    /// The weight of the neighbour against the field; under 1, so that no pair can circle for ever.
+    attraction: f32,
+    /// Whether particles aim at a neighbour's last branch rather than ahead of it.
+    aims_at_branches: bool,
+}
+
+pub fn grow(request: &Request, count: usize) -> Result<TreeBuilder> {
+    let (crown, params) = (request.required_crown()?, request.params);
+    let (spacing, size) = ((crown.volume() / count as f64).cbrt() as f32, crown.bounds().size().max_element());
+    let step = distance_or(request, "min_length", 0.62 * spacing).clamp(size * 1e-4, size / 6.0);
+    let flow = Flow {
+        request,
+        crown,
+        fork: Vec3::Y * scaffold::fork_height(request)?,
+        leader: params.float("leader"),
+        slope: (params.float("gravity") / 10.0).sqrt() * 0.9,
+        step,
+        merge: distance_or(request, "merge", 0.8 * step).max(0.3 * step),
+        sight: (SIGHT * spacing).max(params.float("merge")),
+        attraction: 0.95 * params.float("attraction") / (params.float("attraction") + 0.06),
+        aims_at_branches: params.flag("attracting_branches"),
+    };
+    let mut wood = TreeBuilder::new();
+    let trunk = scaffold::trunk(request, &mut wood, flow.fork.y, step.max(size / 32.0));
+    let starts = seed_particles(request, count)?;
+    let waves: Vec<u32> = starts.par_iter().map(|&point| (flow.distance_left(point) / (FRONT_SPEED * step)).min(1e6) as u32).collect();
+    let wave_count = waves.iter().max().map_or(0, |&last| last as usize + 1);
+    let (mut waiting, mut particles) = (Buckets::default(), Vec::new());
+    waiting.fill(wave_count, &waves);
+    // As many steps again are ample for the last particles to arrive.
+    for left in (0..3 * wave_count + 20).rev() {
+        let wave = left.checked_sub(2 * wave_count + 20);
+        let points = |waves: std::ops::Range<usize>| waiting.order[waiting.span(waves)].iter().map(|&index| starts[index as usize]);
+        for point in wave.into_iter().flat_map(|wave| points(wave..wave + 1)).filter(|&point| point != flow.fork) {
+            particles.push(Particle { point, mass: 1, heading: Vec3::ZERO, node: wood.add_loose(point) });
+        }
+        for arrived in particles.extract_if(.., |particle| particle.point.distance(flow.fork) < 1.5 * step) {
+            wood.attach(arrived.node, trunk);
+        }
+        if particles.is_empty() && wave.is_none() || request.is_full(&mut wood) {
+            break;
+        }
+        request.job.advance(1.0 - wave.unwrap_or(0) as f32 / wave_count as f32)?;
+        flow.advance(&mut particles, &mut wood);
+        request.show(|| {
+            let all = particles.iter().map(|particle| particle.point).chain(points(0..wave.unwrap_or(0)));
+            Step::new(format!("{} particles flowing", particles.len()), &wood, all.collect())
+        });
+    }
+    particles.iter().for_each(|particle| wood.attach(particle.node, trunk));
+    Ok(wood)
+}
+
+impl Flow<'_> {
+    /// Where the field leads from a point: to the trunk's axis below it, and from there down.
+    fn goal(&self, point: Vec3) -> Vec3 {
+        let drop = (point.xz().length() * self.slope).max(2.0 * self.step);
+        self.fork + Vec3::Y * self.leader * (point.y - drop - self.fork.y).max(0.0)
+    }
+
+    fn distance_left(&self, point: Vec3) -> f32 {
+        let goal = self.goal(point);
+        point.distance(goal) + goal.y - self.fork.y
+    }
+
+    /// Merges the particles that have met, and moves the rest one step.
+    fn advance(&self, particles: &mut Vec<Particle>, wood: &mut TreeBuilder) {
+        let neighbours = self.neighbours(particles);
+        let steer = |(particle, &neighbour): (&Particle, &u32)| self.steer(particle, particles.get(neighbour as usize));
+        let headings: Vec<Vec3> = particles.par_iter().zip(&neighbours).with_min_len(256).map(steer).collect();
+        // A particle joins a heavier one, or an older one of its own mass, so joins form no cycle.
+        let host = |index: usize| {
+            let (own, neighbour) = (&particles[index], neighbours[index] as usize);
+            let other = particles.get(neighbour)?;
+            let reach = self.merge * (1.0 + 0.5 * own.rank() as f32);
+            ((other.mass, index) > (own.mass, neighbour) && own.point.distance_squared(other.point) < reach * reach).then_some(neighbour)
+        };
+        let hosts: Vec<usize> = (0..particles.len()).map(|index| std::iter::successors(Some(index), |&i| host(i)).last().unwrap_or(index)).collect();
+        for index in (0..particles.len()).filter(|&index| hosts[index] != index) {
+            let (guest, host) = (particles[index], &mut particles[hosts[index]]);
+            host.mass += guest.mass;
+            host.point = host.point.lerp(guest.point, guest.mass as f32 / host.mass as f32);
+            particles[index].mass = 0;
+        }
+        for (particle, heading) in particles.iter_mut().zip(headings).filter(|(particle, _)| particle.mass > 0) {
+            (particle.point, particle.heading) = (particle.point + heading * self.step, heading);
+            particle.point.y = particle.point.y.max(0.0);
+            let node = wood.add_loose(particle.point);
+            wood.attach(std::mem::replace(&mut particle.node, node), node);
+        }
+        for (index, &host) in hosts.iter().enumerate().filter(|&(index, &host)| host != index) {
+            wood.attach(particles[index].node, particles[host].node);
+        }
+        particles.retain(|particle| particle.mass > 0);
+    }
+
+    fn steer(&self, particle: &Particle, neighbour: Option<&Particle>) -> Vec3 {
+        let field = (self.goal(particle.point) - particle.point).normalize_or(Vec3::NEG_Y);
+        let towards = neighbour.map_or(Vec3::ZERO, |other| {
+            let aim = other.point - other.heading * if self.aims_at_branches { self.step } else { 0.0 };
+            // The lighter of two does most of the turning.
+            let share = (2.0 * other.mass as f32 / (other.mass + particle.mass) as f32).min(1.0);
+            (aim - particle.point).normalize_or_zero() * share
+        });
+        let heading = (field + towards * self.attraction + particle.heading * INERTIA).normalize_or(field);
+        let next = |heading: Vec3| particle.point + heading * self.step;
+        let fits = |heading: &Vec3| self.crown.contains(next(*heading)) && !self.request.blocks(particle.point, next(*heading));
+        if fits(&heading) {
+            return heading;
+        }
+        // Twigs slide along the crown's wall. Limbs go through it, or nothing would reach the trunk.
+        let inwards = (-particle.point).with_y(0.0).normalize_or_zero();
+        let slides = [heading + inwards, inwards, inwards + towards, heading.with_x(0.0), heading.with_z(0.0)];
+        let slide = slides.into_iter().filter(|_| particle.rank() < 2).filter_map(Vec3::try_normalize);
+        let clear = [heading, inwards, Vec3::NEG_Y, Vec3::Y].into_iter().filter(|&way| way != Vec3::ZERO);
+        (slide.filter(|way| way.dot(field) > 0.3).find(fits))
+            .or_else(|| clear.clone().find(|&way| !self.request.blocks(particle.point, next(way))))
+            .unwrap_or(heading)
+    }
+
+    /// For each particle, the nearest one in sight of its own rank or above.
+    fn neighbours(&self, particles: &[Particle]) -> Vec<u32> {
+        let mut neighbours = vec![ALONE; particles.len()];
+        let (mut members, mut buckets): (Vec<u32>, _) = ((0..particles.len() as u32).collect(), Buckets::default());
+        for rank in 0.. {
+            members.retain(|&member| particles[member as usize].rank() >= rank);
+            if members.len() < 2 {
+                break;
+            }
+            let (sight, point) = (self.sight * (1 << rank) as f32, |member: &u32| particles[*member as usize].point);
+            let cells = Cells::new(Bounds::of(members.iter().map(point)), sight, 24 * members.len());
+            let homes: Vec<u32> = members.iter().map(|member| cells.index(point(member)) as u32).collect();
+            buckets.fill(cells.len(), &homes);
+            let sorted: Vec<(Vec3, u32)> = buckets.order.iter().map(|&item| members[item as usize]).map(|id| (point(&id), id)).collect();
+            let nearest = |(&(at, id), &item): (&(Vec3, u32), &u32)| {
+                if particles[id as usize].rank() != rank {
+                    return ALONE;
+                }
+                // Positive floats order as their bits do, so one minimum finds distance and id.
+                let key = |squared: f32, id: u32| u64::from(squared.to_bits()) << 32 | u64::from(id);
+                let mut best = key(sight * sight, 0);
+                for run in cells.around(homes[item as usize] as usize) {
+                    for &(there, other) in &sorted[buckets.span(run)] {
+                        best = best.min(if other == id { u64::MAX } else { key(there.distance_squared(at), other) });
+                    }
+                }
+                if best < key(sight * sight, 0) { best as u32 } else { ALONE }
+            };
+            let found: Vec<u32> = sorted.par_iter().zip(&buckets.order).with_min_len(256).map(nearest).collect();
+            for (&(_, id), found) in sorted.iter().zip(found).filter(|&(_, found)| found != ALONE) {
+                neighbours[id as usize] = found;
+            }
+        }
+        neighbours
+    }
+}

@@ -1,0 +1,96 @@
+//! Particle flow: Neubert, Franken and Deussen (2007), in the simpler form of Nuić (2018).
+//!
+//! Each particle is a future leaf. Particles flow towards the root and merge on the way, and their
+//! trails are the branches.
+
+mod classic;
+mod flow;
+
+use glam::Vec3;
+
+use super::{Dial, Generator, Request, Source, scaffold, variant_param};
+use crate::error::Result;
+use crate::params::{Param, Schema};
+use crate::rng;
+use crate::tree::Tree;
+
+/// Nuić's number of particles, which `classic` takes unless one is set.
+const PUBLISHED_PARTICLES: usize = 500;
+/// An uneven density draws this many candidates for each particle, and keeps the best.
+const CANDIDATES: usize = 4;
+
+pub struct Particles;
+
+impl Generator for Particles {
+    fn name(&self) -> &str {
+        "particles"
+    }
+
+    fn summary(&self) -> &str {
+        "Particles flow from the crown to the root and merge; their trails are the branches (Neubert et al. 2007)."
+    }
+
+    fn schema(&self, _source: Option<&Source>) -> Result<Schema> {
+        let distance = |name, help| Param::number(name, 0.0, 0.0..=100.0, help).unit("m").logarithmic();
+        Ok(vec![
+            variant_param(),
+            Param::integer("particles", 3000, 1..=10_000_000, "Particles at the start; unless it is set, `classic` takes 500.").logarithmic(),
+            Param::choice("density", &["uniform", "surface", "high", "low"], "Where in the crown particles start."),
+            distance("min_length", "How far a particle moves before it lays a branch; 0 suits it to their spacing, or is 0.1 m in `classic`."),
+            distance("merge", "Particles this near become one; 0 suits it to their spacing, or is 0.1 m in `classic`."),
+            Param::number("attraction", 0.25, 0.0..=10.0, "The strength k with which particles draw each other."),
+            Param::number("gravity", 10.0, 0.0..=1000.0, "The pull downwards; limbs leave the trunk more steeply with more.").unit("m/s²"),
+            Param::flag("attracting_branches", false, "Whether the branches laid so far attract too."),
+            Param::number("leader", 0.6, 0.0..=1.0, "How far the trunk carries on up through the crown. Not in `classic`."),
+            scaffold::trunk_param(),
+            Param::number("time_step", 0.01, 0.0001..=0.1, "The step of `classic`.").unit("s").logarithmic(),
+            Param::integer("steps", 500, 1..=100_000, "The most steps of `classic`.").logarithmic(),
+        ])
+    }
+
+    fn needs_crown(&self) -> bool {
+        true
+    }
+
+    fn dial(&self, request: &Request, branches: usize) -> Option<Dial> {
+        let per_particle = if request.is_classic() { 10.0 } else { 3.0 };
+        Some(Dial::power("particles", branches as f64 / per_particle, 1.0))
+    }
+
+    fn grow(&self, request: &Request) -> Result<Tree> {
+        let published = request.is_classic() && !request.params.is_set("particles");
+        let count = if published { PUBLISHED_PARTICLES } else { request.params.count("particles") };
+        let wood = if request.is_classic() { classic::grow(request, count)? } else { flow::grow(request, count)? };
+        wood.finish(request.radii)
+    }
+}
+
+/// Where the particles start.
+fn seed_particles(request: &Request, count: usize) -> Result<Vec<Vec3>> {
+    let (crown, density) = (request.required_crown()?, request.params.text("density"));
+    if density == "uniform" {
+        return request.scatter(count, request.seed);
+    }
+    let bounds = crown.bounds();
+    let probe = bounds.size().max_element() / 16.0;
+    let weight = |point: Vec3| {
+        let height = (point.y - bounds.min.y) / bounds.size().y;
+        let outside = |axis: &Vec3| !crown.contains(point + *axis * probe) || !crown.contains(point - *axis * probe);
+        match density {
+            "high" => height.powi(3),
+            "low" => (1.0 - height).powi(3),
+            _ => 0.01 + f32::from(Vec3::AXES.iter().any(outside)),
+        }
+    };
+    // Weighted sampling without replacement (Efraimidis and Spirakis 2006).
+    let key = rng::mix(request.seed);
+    let candidates = request.scatter(count * CANDIDATES, request.seed)?.into_iter().zip(0..);
+    let mut keyed: Vec<(f32, Vec3)> =
+        candidates.map(|(point, index)| (-(1.0 - rng::unit_hash(key ^ index)).ln() / weight(point).max(1e-9), point)).collect();
+    keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Ok(keyed.into_iter().take(count).map(|(_, point)| point).collect())
+}
+
+fn distance_or(request: &Request, name: &str, automatic: f32) -> f32 {
+    Some(request.params.float(name)).filter(|&distance| distance > 0.0).unwrap_or(automatic)
+}

@@ -1,0 +1,121 @@
+//! Recipes on disk, and the other files that open as a recipe.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::{Deserialize, Deserializer};
+
+use super::{Recipe, finish, presets};
+use crate::error::{Error, Result};
+use crate::generators::{Registry, Source};
+use crate::job::Job;
+use crate::params::{self, Kind, Settings, Value};
+use crate::{files, format, mesh};
+
+impl Recipe {
+    /// Opens a preset by name, or a recipe, grammar, skeleton or crown file.
+    pub fn open(path: &Path, registry: &Registry, _job: &Job) -> Result<Self> {
+        let extension = files::extension(path);
+        if extension.is_empty() && !path.is_file() && path.components().count() == 1 {
+            return Self::preset(&path.to_string_lossy());
+        }
+        let with_source = |generator: &str, text: Option<String>| {
+            Ok(Self { source: Some(Source { file: Some(path.to_owned()), text }), ..Self::new(generator) })
+        };
+        match extension.as_str() {
+            "toml" => Self::load(path, registry),
+            "csv" | "swc" | "tsv" => with_source("skeleton", None),
+            crown if mesh::EXTENSIONS.contains(&crown) => Ok(Self::default().with_crown(&path.to_string_lossy())),
+            _ => with_source("lsystem", Some(files::read_text(path)?)),
+        }
+    }
+
+    /// A recipe that is built in.
+    pub fn preset(name: &str) -> Result<Self> {
+        presets::recipe(name)
+    }
+
+    /// Reads and checks a recipe file.
+    pub fn load(path: &Path, registry: &Registry) -> Result<Self> {
+        let text = files::read_text(path)?;
+        let at_key = |error: Error, key: &str| match format::line_of_key(&text, key) {
+            Some(line) if error.file().is_none() => error.at_line(line),
+            _ => error,
+        };
+        let load = || -> Result<Self> {
+            let recipe = Self::from_toml(&text, &files::folder_of(path))?;
+            recipe.find_generator(registry).map_err(|error| at_key(error, "generator"))?;
+            let schema = recipe.schema(registry)?;
+            for (key, value) in &recipe.parameters {
+                params::find(&schema, key).and_then(|param| param.accept(value)).map_err(|error| at_key(error, key))?;
+            }
+            Ok(recipe)
+        };
+        load().map_err(|error| error.in_file(path))
+    }
+
+    /// Writes a recipe file, whose paths are relative to it.
+    pub fn save(&self, path: &Path) -> Result<()> {
+        files::write(path, self.to_toml(&files::folder_of(path))?)
+    }
+
+    /// A recipe from the text of a file in `folder`.
+    pub fn from_toml(text: &str, folder: &Path) -> Result<Self> {
+        if text.trim().is_empty() {
+            return Err(Error::input("the recipe is empty"));
+        }
+        Ok(format::parse::<Self>(text, "recipe")?.read_from(folder))
+    }
+
+    /// The text of a recipe file in `folder`.
+    pub fn to_toml(&self, folder: &Path) -> Result<String> {
+        format::write(&self.clone().written_in(folder))
+    }
+
+    /// The recipe of a file in `folder`, with paths that lead there from the working folder.
+    pub(crate) fn read_from(self, folder: &Path) -> Self {
+        self.map_paths(|name| files::path_from_name(name, folder).to_string_lossy().into_owned())
+    }
+
+    /// The recipe as a file in `folder` holds it, with paths relative to that folder.
+    pub(crate) fn written_in(self, folder: &Path) -> Self {
+        self.map_paths(|path| files::relative_name(Path::new(path), folder))
+    }
+
+    fn map_paths(mut self, map: impl Fn(&str) -> String) -> Self {
+        if let Some(crown) = self.crown.as_mut().filter(|crown| crown.is_file()) {
+            crown.shape = map(&crown.shape);
+        }
+        if let Some(file) = self.source.as_mut().and_then(|source| source.file.as_mut()) {
+            *file = map(&file.to_string_lossy()).into();
+        }
+        let schema = finish::schema();
+        for (key, value) in &mut self.parameters {
+            if let Value::Text(path) = value
+                && !path.is_empty()
+                && params::find(&schema, key).is_ok_and(|param| param.kind == Kind::File)
+            {
+                *path = map(path);
+            }
+        }
+        self
+    }
+}
+
+/// TOML reads `leaves.shape = "oak"` as a nested table; here it is one key with a dot in it.
+pub(crate) fn dotted_settings<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Settings, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "a parameter must be a number, text, true or false")]
+    enum Entry {
+        One(Value),
+        Group(Settings),
+    }
+    let mut settings = Settings::new();
+    for (key, entry) in BTreeMap::<String, Entry>::deserialize(deserializer)? {
+        match entry {
+            Entry::One(value) => settings.extend([(key, value)]),
+            Entry::Group(group) => settings.extend(group.into_iter().map(|(name, value)| (format!("{key}.{name}"), value))),
+        }
+    }
+    Ok(settings)
+}

@@ -1,0 +1,51 @@
+//! The recipes, grammars and gardens that are built into the program.
+
+use include_dir::{Dir, include_dir};
+
+use super::Recipe;
+use crate::error::{Error, Result};
+use crate::{files, format};
+use crate::generators::Source;
+
+static PRESETS: Dir = include_dir!("$CARGO_MANIFEST_DIR/presets");
+
+/// The names of the built-in plants, in alphabetical order.
+pub fn names() -> Vec<&'static str> {
+    stems(&PRESETS)
+}
+
+/// The names of the built-in gardens, in alphabetical order.
+pub fn garden_names() -> Vec<&'static str> {
+    PRESETS.get_dir("gardens").map(stems).unwrap_or_default()
+}
+
+/// The TOML of a built-in garden.
+pub(crate) fn garden_text(name: &str) -> Option<&'static str> {
+    text(&format!("gardens/{}.toml", name.to_lowercase()))
+}
+
+pub(super) fn recipe(name: &str) -> Result<Recipe> {
+    let file = |extension: &str| text(&format!("{}.{extension}", name.to_lowercase()));
+    let mut recipe = match (file("toml"), file("lsys")) {
+        (Some(recipe), _) => format::parse(recipe, "recipe")?,
+        (None, Some(grammar)) => Recipe { source: Some(Source::from_text(grammar)), ..Recipe::new("lsystem") },
+        (None, None) => return Err(Error::unknown("preset or file", name, names().into_iter().chain(garden_names()))),
+    };
+    if let Some(grammar) = recipe.source.as_ref().and_then(|source| text(source.file.as_ref()?.to_str()?)) {
+        recipe.source = Some(Source::from_text(grammar));
+    }
+    Ok(recipe)
+}
+
+fn text(path: &str) -> Option<&'static str> {
+    PRESETS.get_file(path)?.contents_utf8()
+}
+
+pub(super) fn stems(folder: &Dir<'static>) -> Vec<&'static str> {
+    let paths = folder.files().map(include_dir::File::path);
+    let plants = paths.filter(|path| ["toml", "lsys", "obj"].contains(&files::extension(path).as_str()));
+    let mut names: Vec<&str> = plants.filter_map(|path| path.file_stem()?.to_str()).collect();
+    names.sort_unstable();
+    names.dedup();
+    names
+}
