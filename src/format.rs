@@ -16,7 +16,8 @@ const PARAMETER_TABLES: [&str; 3] = ["parameters", "vary", "set"];
 pub fn parse<T: DeserializeOwned>(text: &str, kind: &str) -> Result<T> {
     let locate = |error: Error, offset: usize| {
         let before = &text[..text.floor_char_boundary(offset)];
-        error.at(before.matches('\n').count() + 1, before.chars().rev().take_while(|&c| c != '\n').count() + 1)
+        error
+            .at(before.matches('\n').count() + 1, before.chars().rev().take_while(|&c| c != '\n').count() + 1)
     };
     let explain = |error: toml::de::Error| {
         let cause = Error::input(format!("this is not a sound {kind}: {}", with_hint(error.message())));
@@ -48,7 +49,8 @@ pub fn write(value: &impl Serialize) -> Result<String> {
 /// The first line that sets a key, for faults that are found after parsing.
 pub fn line_of_key(text: &str, key: &str) -> Option<usize> {
     let sets = |line: &str, key: &str| {
-        line.split_once('=').is_some_and(|(name, _)| name.trim().trim_matches(['"', '\'']).eq_ignore_ascii_case(key))
+        line.split_once('=')
+            .is_some_and(|(name, _)| name.trim().trim_matches(['"', '\'']).eq_ignore_ascii_case(key))
     };
     let find = |key: &str| text.lines().position(|line| sets(line, key));
     find(key).or_else(|| find(key.rsplit('.').next()?)).map(|index| index + 1)

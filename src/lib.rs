@@ -37,7 +37,7 @@ pub mod scene;
 pub mod study;
 
 #[cfg(feature = "chart")]
-mod chart;
+pub mod chart;
 #[cfg(feature = "render")]
 pub mod render;
 

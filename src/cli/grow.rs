@@ -52,7 +52,9 @@ pub fn run(args: Args, shell: &Shell) -> Result<()> {
 
 fn report(plant: &Plant, shell: &Shell) -> Result<()> {
     let (recipe, branches, ms) = (plant.recipe(), plant.tree().branch_count(), plant.timings());
-    let crown = plant.crown().map(|crown| json!({ "scale": crown.scale(), "offset": crown.offset(), "volume": crown.volume() }));
+    let crown = plant
+        .crown()
+        .map(|crown| json!({ "scale": crown.scale(), "offset": crown.offset(), "volume": crown.volume() }));
     let report = json!({
         "generator": recipe.generator,
         "seed": recipe.seed,

@@ -15,7 +15,8 @@ pub fn list(shell: &Shell) -> Result<()> {
     let (plants, gardens, crowns) = (presets::names(), presets::garden_names(), CrownSpec::built_in());
     let report = json!({ "generators": generators, "presets": plants, "gardens": gardens, "crowns": crowns });
     shell.report(report, || {
-        let methods = registry.iter().map(|generator| format!("  {:<17}{}\n", generator.name(), generator.summary()));
+        let methods =
+            registry.iter().map(|generator| format!("  {:<17}{}\n", generator.name(), generator.summary()));
         let [plants, gardens, crowns] = [plants, gardens, crowns].map(|names| names.join(", "));
         let methods: String = methods.collect();
         format!("Generators:\n{methods}\nPresets: {plants}\n\nGardens: {gardens}\n\nCrowns: {crowns}")
@@ -33,16 +34,23 @@ pub fn params(args: ParamsArgs, shell: &Shell) -> Result<()> {
     let (registry, name) = (shell.grower.registry(), &args.generator);
     let recipe = match registry.get(name) {
         Ok(_) => Recipe::new(name),
-        Err(unknown) if !presets::names().contains(&name.as_str()) && !name.contains('.') => return Err(unknown),
+        Err(unknown) if !presets::names().contains(&name.as_str()) && !name.contains('.') => {
+            return Err(unknown);
+        }
         Err(_) => Recipe::open(Path::new(name), registry, &shell.job)?,
     };
     let schema = recipe.schema(registry)?;
     let value = |param: &Param| recipe.parameters.get(&param.name).unwrap_or(&param.default).clone();
     let describe = |param: &Param| {
-        let mut entry = json!({ "name": param.name, "default": value(param), "unit": param.unit, "help": param.help });
+        let mut entry =
+            json!({ "name": param.name, "default": value(param), "unit": param.unit, "help": param.help });
         let (kind, limits) = match &param.kind {
-            Kind::Number(range) => ("number", vec![("min", json!(range.start())), ("max", json!(range.end()))]),
-            Kind::Integer(range) => ("integer", vec![("min", json!(range.start())), ("max", json!(range.end()))]),
+            Kind::Number(range) => {
+                ("number", vec![("min", json!(range.start())), ("max", json!(range.end()))])
+            }
+            Kind::Integer(range) => {
+                ("integer", vec![("min", json!(range.start())), ("max", json!(range.end()))])
+            }
             Kind::Choice(choices) => ("choice", vec![("choices", json!(choices))]),
             Kind::Flag => ("flag", vec![]),
             Kind::Color => ("color", vec![]),

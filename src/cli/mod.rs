@@ -6,12 +6,12 @@ mod export_options;
 mod fit;
 mod grow;
 mod list;
-mod plant_options;
-mod voxelize;
 mod measure;
+mod plant_options;
 mod procedural;
 mod shell;
 mod sweep;
+mod voxelize;
 
 use std::io::Write;
 use std::path::PathBuf;

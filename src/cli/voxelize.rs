@@ -33,7 +33,8 @@ pub fn run(args: Args, shell: &Shell) -> Result<()> {
     if let Some(path) = args.output.as_ref().filter(|path| files::extension(path) != "binvox") {
         return Err(Error::input("a grid is written as .binvox").in_file(path));
     }
-    let spec = CrownSpec { shape: args.crown, resolution: args.resolution, up: args.up, ..CrownSpec::default() };
+    let spec =
+        CrownSpec { shape: args.crown, resolution: args.resolution, up: args.up, ..CrownSpec::default() };
     let start = Instant::now();
     let (solid, load) = spec.voxelize()?;
     let (grid, voxelize) = (solid.grid(), milliseconds_since(start) - load);

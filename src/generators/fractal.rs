@@ -44,17 +44,32 @@ impl Generator for Fractal {
         Ok(vec![
             variant_param(),
             Param::choice("order", &["queue", "stack", "random"], "Which tip of the work list forks next."),
-            Param::choice("form", &["irregular", "planar", "three", "four"], "Random forks, or 2, 3 or 4 equal ones."),
-            Param::number("length", 0.0, 0.0..=100.0, "Length of the shortest shoots in a crown, or of all in `classic`; 0 suits it to the crown.")
-                .unit("m")
-                .logarithmic(),
+            Param::choice(
+                "form",
+                &["irregular", "planar", "three", "four"],
+                "Random forks, or 2, 3 or 4 equal ones.",
+            ),
+            Param::number(
+                "length",
+                0.0,
+                0.0..=100.0,
+                "Length of the shortest shoots in a crown, or of all in `classic`; 0 suits it to the crown.",
+            )
+            .unit("m")
+            .logarithmic(),
             Param::number("decay", 0.76, 0.4..=0.95, "A shoot's length over its parent's."),
             Param::number("angle", 38.0, 1.0..=85.0, "The angle between a shoot and its parent.").unit("°"),
             Param::number("tropism", 0.08, -1.0..=1.0, "Shoots turn up, or down when it is negative."),
             Param::integer("limbs", 5, 1..=24, "Limbs from the trunk to the parts of the crown."),
             scaffold::trunk_param(),
-            Param::number("depth", 8.0, 0.0..=40.0, "Levels of forks with no crown, or in a regular form; a fraction grows part of the last."),
-            Param::integer("count", 5000, 1..=20_000_000, "The number of branches at which `classic` stops.").logarithmic(),
+            Param::number(
+                "depth",
+                8.0,
+                0.0..=40.0,
+                "Levels of forks with no crown, or in a regular form; a fraction grows part of the last.",
+            ),
+            Param::integer("count", 5000, 1..=20_000_000, "The number of branches at which `classic` stops.")
+                .logarithmic(),
         ])
     }
 
@@ -91,7 +106,11 @@ impl Generator for Fractal {
 }
 
 fn regular_forks(request: &Request) -> Option<u32> {
-    ["planar", "three", "four"].iter().zip(2..).find(|(form, _)| **form == request.params.text("form")).map(|(_, forks)| forks)
+    ["planar", "three", "four"]
+        .iter()
+        .zip(2..)
+        .find(|(form, _)| **form == request.params.text("form"))
+        .map(|(_, forks)| forks)
 }
 
 /// A node that has yet to fork.
@@ -158,7 +177,8 @@ fn shoot_length(request: &Request, automatic: f32) -> f32 {
 
 fn grow_classic(request: &Request, wood: &mut TreeBuilder, attempt: u64) -> Result<()> {
     let bounds = request.required_crown()?.bounds();
-    let (length, count) = (shoot_length(request, bounds.size().max_element() / 25.0), request.params.count("count"));
+    let (length, count) =
+        (shoot_length(request, bounds.size().max_element() / 25.0), request.params.count("count"));
     let spread = request.params.float("angle").to_radians().tan();
     let mut stream = rng::numbered_stream(request.seed, "fractal", attempt);
     let from_axis = |point: &Vec3| point.with_y(0.0).length() + 0.2 * point.y;
@@ -170,7 +190,8 @@ fn grow_classic(request: &Request, wood: &mut TreeBuilder, attempt: u64) -> Resu
     serve(request, wood, &[trunk], |tip, wood, tips| {
         let from = wood.positions()[tip.node as usize];
         for _ in 0..(fork_count(&mut stream) as usize).min(count - wood.branch_count()) {
-            let heading = turned(tip.heading, rng::direction(&mut stream), spread * stream.random_range(0.2..1.4));
+            let heading =
+                turned(tip.heading, rng::direction(&mut stream), spread * stream.random_range(0.2..1.4));
             let point = from + heading * length;
             if point != from && request.allows(point) && !request.blocks(from, point) {
                 tips.push_back(Tip { heading, node: wood.add(tip.node, point), depth: 0 });
@@ -181,15 +202,19 @@ fn grow_classic(request: &Request, wood: &mut TreeBuilder, attempt: u64) -> Resu
 
 fn fill_crown(request: &Request, wood: &mut TreeBuilder) -> Result<()> {
     let (crown, params) = (request.required_crown()?, request.params);
-    let (volume, limbs, limit) = (crown.volume() as f32, params.count("limbs"), request.job.limits().branches);
+    let (volume, limbs, limit) =
+        (crown.volume() as f32, params.count("limbs"), request.job.limits().branches);
     let shortest = shoot_length(request, volume.cbrt() / 16.0);
     if volume / shortest.powi(3) > limit as f32 {
         return Err(Error::limit(format!("shoots of {shortest} m would pass the limit of {limit} branches")));
     }
     let longest = (0.36 * (volume / limbs as f32).cbrt()).max(shortest);
-    let lengths = std::iter::successors(Some(longest), |&length| (length > shortest).then(|| length * params.float("decay")));
+    let lengths = std::iter::successors(Some(longest), |&length| {
+        (length > shortest).then(|| length * params.float("decay"))
+    });
     let lengths = lengths.take(MAX_SIZES - 1).filter(|&length| length > shortest).chain([shortest]);
-    let mut sizes: Vec<(f32, Occupancy)> = lengths.map(|length| (length, Occupancy::new(crown.bounds(), CLAIM * length))).collect();
+    let mut sizes: Vec<(f32, Occupancy)> =
+        lengths.map(|length| (length, Occupancy::new(crown.bounds(), CLAIM * length))).collect();
     let (spread, lift) = (params.float("angle").to_radians().tan(), Vec3::Y * params.float("tropism"));
     let mut stream = rng::stream(request.seed, "fractal");
     let jitters: [Vec3; JITTERS] = std::array::from_fn(|_| rng::direction(&mut stream) * spread * 1.25);
@@ -203,7 +228,8 @@ fn fill_crown(request: &Request, wood: &mut TreeBuilder) -> Result<()> {
         let mut grown = 0;
         for _ in 0..tries {
             let jitter = jitters[stream.random::<u32>() as usize % JITTERS];
-            let heading = (tip.heading + lift + jitter.reject_from_normalized(tip.heading)).normalize_or(tip.heading);
+            let heading =
+                (tip.heading + lift + jitter.reject_from_normalized(tip.heading)).normalize_or(tip.heading);
             let point = from + heading * *length;
             let free = !taken.is_taken(point) && crown.contains(point) && point != from;
             if free && grown < wanted && !(in_garden && request.blocks(from, point)) {
@@ -222,12 +248,15 @@ fn fill_crown(request: &Request, wood: &mut TreeBuilder) -> Result<()> {
 /// The regular forms, and random forks with no crown to stop them.
 fn grow_to_depth(request: &Request, wood: &mut TreeBuilder) -> Result<()> {
     let (params, regular, limit) = (request.params, regular_forks(request), request.job.limits().branches);
-    let (depth, decay, angle) = (params.float("depth"), params.float("decay"), params.float("angle").to_radians());
+    let (depth, decay, angle) =
+        (params.float("depth"), params.float("decay"), params.float("angle").to_radians());
     if request.crown.is_none() && regular.map_or(2.0, |forks| forks as f32).powf(depth) > limit as f32 {
         return Err(Error::limit(format!("a depth of {depth} would pass the limit of {limit} branches")));
     }
     let (first, length) = match request.crown {
-        Some(crown) => (scaffold::limbs(request, wood, 1, 0.0, f32::MAX)?, crown.bounds().size().y * (1.0 - decay)),
+        Some(crown) => {
+            (scaffold::limbs(request, wood, 1, 0.0, f32::MAX)?, crown.bounds().size().y * (1.0 - decay))
+        }
         None => (vec![wood.add(TreeBuilder::ROOT, Vec3::Y * 2.5)], 2.5 * decay),
     };
     let lift = if regular.is_some() { Vec3::ZERO } else { Vec3::Y * params.float("tropism") };
@@ -236,7 +265,10 @@ fn grow_to_depth(request: &Request, wood: &mut TreeBuilder) -> Result<()> {
         if stream.random::<f32>() >= depth - tip.depth as f32 {
             return;
         }
-        let (from, forks) = (wood.positions()[tip.node as usize], regular.unwrap_or_else(|| fork_count(&mut stream).clamp(1, 2) + 1));
+        let (from, forks) = (
+            wood.positions()[tip.node as usize],
+            regular.unwrap_or_else(|| fork_count(&mut stream).clamp(1, 2) + 1),
+        );
         let (axis, roll, vary) = match regular {
             Some(2) => (Vec3::Z, 0.0, 0.0),
             Some(_) => (tip.heading.any_orthonormal_vector(), 0.0, 0.0),
@@ -246,7 +278,8 @@ fn grow_to_depth(request: &Request, wood: &mut TreeBuilder) -> Result<()> {
         for fork in 0..forks {
             let mut varied = |value: f32| value * (1.0 + vary * stream.random_range(-1.0..1.0));
             let side = Quat::from_axis_angle(tip.heading, roll + TAU * fork as f32 / forks as f32) * axis;
-            let heading = (Quat::from_axis_angle(side.normalize(), varied(angle)) * tip.heading + lift).normalize_or(Vec3::Y);
+            let heading = (Quat::from_axis_angle(side.normalize(), varied(angle)) * tip.heading + lift)
+                .normalize_or(Vec3::Y);
             let point = from + heading * varied(length * decay.powi(tip.depth as i32));
             let distinct = point != from && !wood.positions()[elder..].contains(&point);
             if distinct && request.allows(point) && !request.blocks(from, point) {

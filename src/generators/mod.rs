@@ -5,14 +5,14 @@ mod cells;
 mod colonization;
 mod fractal;
 mod hedge;
-mod particles;
-mod scaffold;
-mod territory;
 pub(crate) mod lsystem;
+mod particles;
 pub(crate) mod proctree;
 mod registry;
 mod request;
+mod scaffold;
 pub(crate) mod scan;
+mod territory;
 
 use rayon::prelude::*;
 

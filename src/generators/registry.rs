@@ -6,8 +6,8 @@ use super::Generator;
 use super::bush::Bush;
 use super::colonization::Colonization;
 use super::fractal::Fractal;
-use super::particles::Particles;
 use super::lsystem::LSystem;
+use super::particles::Particles;
 use super::proctree::Proctree;
 use crate::error::{Error, Result};
 
@@ -18,7 +18,14 @@ pub struct Registry(Vec<Arc<dyn Generator>>);
 impl Default for Registry {
     /// The built-in generators.
     fn default() -> Self {
-        Self(vec![Arc::new(Colonization), Arc::new(Fractal), Arc::new(Particles), Arc::new(LSystem), Arc::new(Bush), Arc::new(Proctree)])
+        Self(vec![
+            Arc::new(Colonization),
+            Arc::new(Fractal),
+            Arc::new(Particles),
+            Arc::new(LSystem),
+            Arc::new(Bush),
+            Arc::new(Proctree),
+        ])
     }
 }
 

@@ -41,7 +41,18 @@ impl<'a> Request<'a> {
     /// A plant that grows freely and alone.
     pub(crate) fn new(params: &'a Params, seed: u64, job: &'a Job) -> Self {
         let (site, radii) = (Affine3A::IDENTITY, RadiusRule::default());
-        Self { params, seed, crown: None, obstacles: &[], site, source: None, radii, job, observer: None, rivals: &[] }
+        Self {
+            params,
+            seed,
+            crown: None,
+            obstacles: &[],
+            site,
+            source: None,
+            radii,
+            job,
+            observer: None,
+            rivals: &[],
+        }
     }
 
     /// Whether the generator is asked for its published form.

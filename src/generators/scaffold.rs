@@ -16,7 +16,12 @@ const WANDER: f32 = 0.018;
 
 /// The `trunk` parameter.
 pub fn trunk_param() -> Param {
-    Param::number("trunk", 0.7, 0.0..=2.0, "Height of the first fork, as a share of the height of the crown's base.")
+    Param::number(
+        "trunk",
+        0.7,
+        0.0..=2.0,
+        "Height of the first fork, as a share of the height of the crown's base.",
+    )
 }
 
 /// The height of the first fork. A crown that stands on the ground still gets a stub.
@@ -37,7 +42,13 @@ pub fn trunk(request: &Request, wood: &mut TreeBuilder, height: f32, step: f32) 
 
 /// Grows the trunk and up to `count` limbs, each until it is inside the crown and has gone `reach`
 /// of the way to the middle of its part. Returns the limbs' ends.
-pub fn limbs(request: &Request, wood: &mut TreeBuilder, count: usize, reach: f32, step: f32) -> Result<Vec<u32>> {
+pub fn limbs(
+    request: &Request,
+    wood: &mut TreeBuilder,
+    count: usize,
+    reach: f32,
+    step: f32,
+) -> Result<Vec<u32>> {
     let fork = trunk(request, wood, fork_height(request)?, step);
     let mut parts = parts(&request.scatter(SAMPLES, request.seed ^ 1)?, count);
     // The most central limb first, so that the others can leave from it.
@@ -48,7 +59,9 @@ pub fn limbs(request: &Request, wood: &mut TreeBuilder, count: usize, reach: f32
             let point = wood.positions()[*node as usize];
             point.distance(part) + 0.8 * point.length()
         };
-        let first = (fork..=wood.branch_count() as u32).min_by(|a, b| detour(a).total_cmp(&detour(b))).unwrap_or(fork);
+        let first = (fork..=wood.branch_count() as u32)
+            .min_by(|a, b| detour(a).total_cmp(&detour(b)))
+            .unwrap_or(fork);
         let (mut node, start) = (first, wood.positions()[first as usize]);
         let segments = (start.distance(part) / step).ceil().clamp(1.0, 64.0);
         for segment in 1..=segments as u32 {
@@ -72,12 +85,15 @@ pub fn limbs(request: &Request, wood: &mut TreeBuilder, count: usize, reach: f32
 /// For each cluster of the points, the one nearest to its mean.
 fn parts(points: &[Vec3], count: usize) -> Vec<Vec3> {
     let nearest = |among: &[Vec3], to: Vec3| {
-        (0..among.len()).min_by(|&a, &b| among[a].distance_squared(to).total_cmp(&among[b].distance_squared(to))).unwrap_or(0)
+        (0..among.len())
+            .min_by(|&a, &b| among[a].distance_squared(to).total_cmp(&among[b].distance_squared(to)))
+            .unwrap_or(0)
     };
     // Each first guess is the point farthest from the others, so separate pieces all get one.
     let mut centres: Vec<Vec3> = points.iter().copied().take(1).collect();
     while centres.len() < count.min(points.len()) {
-        let gaps = points.iter().map(|&point| (centres[nearest(&centres, point)].distance_squared(point), point));
+        let gaps =
+            points.iter().map(|&point| (centres[nearest(&centres, point)].distance_squared(point), point));
         centres.extend(gaps.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, point)| point));
     }
     for _ in 0..LLOYD_ROUNDS {

@@ -20,7 +20,8 @@ fn broken(format: &str, cause: impl std::fmt::Display) -> Error {
 }
 
 pub(super) fn stl(mut bytes: Vec<u8>) -> Result<Soup> {
-    let declared = bytes.get(80..).and_then(<[u8]>::first_chunk).map(|&count| u32::from_le_bytes(count) as usize);
+    let declared =
+        bytes.get(80..).and_then(<[u8]>::first_chunk).map(|&count| u32::from_le_bytes(count) as usize);
     match declared.filter(|count| (bytes.len() - 84) / 50 == *count) {
         Some(count) => {
             check_triangle_count(count)?;
@@ -33,8 +34,15 @@ pub(super) fn stl(mut bytes: Vec<u8>) -> Result<Soup> {
                 return Err(broken("STL", "it has no faces, or is cut short"));
             };
             // Several solids in one file are read as one.
-            let facets = text[start..].lines().filter(|line| !line.contains("solid") && !line.trim().is_empty());
-            bytes = ["solid crown"].into_iter().chain(facets).chain(["endsolid crown"]).collect::<Vec<_>>().join("\n").into();
+            let facets =
+                text[start..].lines().filter(|line| !line.contains("solid") && !line.trim().is_empty());
+            bytes = ["solid crown"]
+                .into_iter()
+                .chain(facets)
+                .chain(["endsolid crown"])
+                .collect::<Vec<_>>()
+                .join("\n")
+                .into();
         }
     }
     let (mut soup, mut cursor) = (Soup::default(), Cursor::new(bytes));
@@ -105,7 +113,8 @@ pub(super) fn ply(mut bytes: Vec<u8>) -> Result<Soup> {
     }
     let payload = parser.read_ply(&mut bytes.as_slice()).map_err(|error| broken("PLY", error))?.payload;
     let elements = |name: &str| payload.get(name).into_iter().flatten();
-    let mut soup = Soup { points: elements("vertex").map(|vertex| vertex.point).collect(), ..Soup::default() };
+    let mut soup =
+        Soup { points: elements("vertex").map(|vertex| vertex.point).collect(), ..Soup::default() };
     elements("face").try_for_each(|face| soup.add_polygon(&face.corners))?;
     Ok(soup)
 }
@@ -115,12 +124,15 @@ pub(super) fn gltf(bytes: &[u8], folder: &Path) -> Result<Soup> {
     let buffers = file.buffers().map(|buffer| match buffer.source() {
         gltf::buffer::Source::Bin => Ok(file.blob.clone().unwrap_or_default()),
         gltf::buffer::Source::Uri(uri) => match uri.split_once(";base64,") {
-            Some((_, data)) => base64::prelude::BASE64_STANDARD.decode(data).map_err(|error| broken("glTF", error)),
+            Some((_, data)) => {
+                base64::prelude::BASE64_STANDARD.decode(data).map_err(|error| broken("glTF", error))
+            }
             None => files::read_bytes(&files::path_from_name(&uri.replace("%20", " "), folder)),
         },
     });
     let buffers = buffers.collect::<Result<Vec<_>>>()?;
-    let roots = file.default_scene().or_else(|| file.scenes().next()).into_iter().flat_map(|scene| scene.nodes());
+    let roots =
+        file.default_scene().or_else(|| file.scenes().next()).into_iter().flat_map(|scene| scene.nodes());
     let mut open: Vec<_> = roots.map(|node| (node, DMat4::IDENTITY)).collect();
     let (mut soup, mut placed) = (Soup::default(), 0);
     while let Some((node, outer)) = open.pop() {
@@ -137,7 +149,12 @@ pub(super) fn gltf(bytes: &[u8], folder: &Path) -> Result<Soup> {
     Ok(soup)
 }
 
-fn add_primitive(soup: &mut Soup, primitive: &gltf::Primitive, buffers: &[Vec<u8>], transform: DMat4) -> Result<()> {
+fn add_primitive(
+    soup: &mut Soup,
+    primitive: &gltf::Primitive,
+    buffers: &[Vec<u8>],
+    transform: DMat4,
+) -> Result<()> {
     use gltf::mesh::Mode;
     let Some(points) = primitive.get(&gltf::Semantic::Positions).filter(|points| points.count() > 0) else {
         return Ok(());
@@ -162,7 +179,9 @@ fn add_primitive(soup: &mut Soup, primitive: &gltf::Primitive, buffers: &[Vec<u8
     let positions = reader.read_positions().ok_or_else(missing)?;
     soup.points.extend(positions.map(|point| transform.transform_point3(Vec3::from(point).as_dvec3())));
     let indices: Vec<u32> = match primitive.indices() {
-        Some(_) => reader.read_indices().ok_or_else(missing)?.into_u32().map(|i| i.saturating_add(first)).collect(),
+        Some(_) => {
+            reader.read_indices().ok_or_else(missing)?.into_u32().map(|i| i.saturating_add(first)).collect()
+        }
         None => (first..soup.points.len() as u32).collect(),
     };
     let mirrored = transform.determinant() < 0.0;

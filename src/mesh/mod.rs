@@ -23,7 +23,9 @@ pub fn read(path: &Path, up: Up) -> Result<Mesh> {
         "stl" => formats::stl(bytes),
         "ply" => formats::ply(bytes),
         "glb" | "gltf" => formats::gltf(&bytes, &files::folder_of(path)),
-        "fbx" | "blend" | "dae" | "3ds" | "usd" | "usdz" => Err(Error::input("export this as OBJ, STL, PLY or GLB")),
+        "fbx" | "blend" | "dae" | "3ds" | "usd" | "usdz" => {
+            Err(Error::input("export this as OBJ, STL, PLY or GLB"))
+        }
         _ => obj::parse(&files::decode(bytes), false),
     };
     soup.and_then(|soup| soup.into_mesh(up)).map_err(|error| error.in_file(path))

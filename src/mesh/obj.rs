@@ -101,12 +101,18 @@ fn statements(text: &str) -> impl Iterator<Item = (usize, Cow<'_, str>)> {
     })
 }
 
-fn copy_numbers<'a>(keyword: &str, words: impl Iterator<Item = &'a str>, count: usize, out: &mut String) -> Result<()> {
+fn copy_numbers<'a>(
+    keyword: &str,
+    words: impl Iterator<Item = &'a str>,
+    count: usize,
+    out: &mut String,
+) -> Result<()> {
     let mut copied = 0;
     out.push_str(keyword);
     for word in words.take(count) {
         let word = word.trim_end_matches([',', ';']);
-        let number = if word.contains(',') { Cow::Owned(word.replace(',', ".")) } else { Cow::Borrowed(word) };
+        let number =
+            if word.contains(',') { Cow::Owned(word.replace(',', ".")) } else { Cow::Borrowed(word) };
         if !number.parse::<f64>().is_ok_and(f64::is_finite) {
             return Err(Error::input(format!("`{word}` is not a finite number")));
         }
@@ -133,7 +139,8 @@ impl List {
     fn resolve(&mut self, word: &str, line: usize) -> Result<i64> {
         let index = word.parse::<i32>().map(i64::from).map(|i| if i < 0 { self.count + 1 + i } else { i });
         let index = index.ok().filter(|&index| index > 0);
-        let index = index.ok_or_else(|| Error::input(format!("`{word}` is not the index of a {}", self.item)))?;
+        let index =
+            index.ok_or_else(|| Error::input(format!("`{word}` is not the index of a {}", self.item)))?;
         if index > self.highest.0 {
             self.highest = (index, line);
         }
@@ -143,7 +150,9 @@ impl List {
     fn check(&self) -> Result<()> {
         let (Self { item, count, .. }, (index, line)) = (self, self.highest);
         if index > *count {
-            return Err(Error::input(format!("a face uses {item} {index}, but the file has {count}")).at_line(line));
+            return Err(
+                Error::input(format!("a face uses {item} {index}, but the file has {count}")).at_line(line)
+            );
         }
         Ok(())
     }

@@ -43,7 +43,8 @@ impl Mesh {
                 continue;
             }
             let first = order.len();
-            let mut shell = Shell { faces: first..first, volume: 0.0, bounds: Bounds::EMPTY, closed: true, mixed: false };
+            let mut shell =
+                Shell { faces: first..first, volume: 0.0, bounds: Bounds::EMPTY, closed: true, mixed: false };
             flipped[seed] = Some(false);
             order.push(seed as u32);
             while let Some(&face) = order.get(shell.faces.end) {
@@ -56,7 +57,9 @@ impl Mesh {
                 shell.mixed |= flip;
                 for neighbour in neighbours[face as usize] {
                     shell.closed &= neighbour.is_some();
-                    if let Some((other, disagrees)) = neighbour.filter(|(other, _)| flipped[*other as usize].is_none()) {
+                    if let Some((other, disagrees)) =
+                        neighbour.filter(|(other, _)| flipped[*other as usize].is_none())
+                    {
                         flipped[other as usize] = Some(flip != disagrees);
                         order.push(other);
                     }
@@ -73,13 +76,20 @@ impl Mesh {
         let mut seen = FxHashMap::with_capacity_and_hasher(self.positions.len(), Default::default());
         // Adding zero turns −0 into 0, so that the two weld.
         let key = |point: Vec3| (point + 0.0).to_array().map(f32::to_bits);
-        let welded: Vec<u32> = self.positions.iter().zip(0..).map(|(&point, id)| *seen.entry(key(point)).or_insert(id)).collect();
+        let welded: Vec<u32> = self
+            .positions
+            .iter()
+            .zip(0..)
+            .map(|(&point, id)| *seen.entry(key(point)).or_insert(id))
+            .collect();
         let mut edges: Vec<(u64, u32, bool)> = Vec::with_capacity(3 * self.triangles.len());
         for (triangle, face) in self.triangles.iter().zip(0..) {
             let [a, b, c] = triangle.map(|vertex| u64::from(welded[vertex as usize]));
             if a != b && b != c && c != a {
                 let sides = [(a, b), (b, c), (c, a)].into_iter().zip(3 * face..);
-                edges.extend(sides.map(|((from, to), side)| (from.min(to) << 32 | from.max(to), side, from < to)));
+                edges.extend(
+                    sides.map(|((from, to), side)| (from.min(to) << 32 | from.max(to), side, from < to)),
+                );
             }
         }
         rayon::slice::ParallelSliceMut::par_sort_unstable_by_key(edges.as_mut_slice(), |edge| edge.0);

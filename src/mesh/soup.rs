@@ -30,7 +30,10 @@ impl Soup {
     /// Triangulates a polygon, which may be concave, and keeps its winding.
     pub fn add_polygon(&mut self, polygon: &[u32]) -> Result<()> {
         if let Some(index) = polygon.iter().find(|&&index| index as usize >= self.points.len()) {
-            return Err(Error::input(format!("a face uses vertex {index}, but the file has {}", self.points.len())));
+            return Err(Error::input(format!(
+                "a face uses vertex {index}, but the file has {}",
+                self.points.len()
+            )));
         }
         if polygon.len() > MAX_CORNERS {
             return Err(Error::limit(format!("a face has more than the limit of {MAX_CORNERS} corners")));
@@ -39,7 +42,8 @@ impl Soup {
         if count < 3 {
             return Ok(());
         }
-        let at = |corner: usize| self.points[polygon[corner % count] as usize] - self.points[polygon[0] as usize];
+        let at =
+            |corner: usize| self.points[polygon[corner % count] as usize] - self.points[polygon[0] as usize];
         let turn = |a: usize, b: usize, c: usize| (at(b) - at(a)).cross(at(c) - at(b));
         let normal = (2..count).map(|i| turn(0, i - 1, i)).sum::<DVec3>().normalize_or(DVec3::Y);
         let convex = count == 3 || (0..count).all(|i| turn(i, i + 1, i + 2).dot(normal) > 0.0);
@@ -50,7 +54,8 @@ impl Soup {
             let flat: Vec<f64> = (0..count).flat_map(|i| [at(i).dot(u), at(i).dot(v)]).collect();
             let ears = earcutr::earcut(&flat, &[], 2).unwrap_or_default();
             let wound = ears.as_chunks::<3>().0.iter().map(|&[a, b, c]| {
-                if turn(a, b, c).dot(normal) < 0.0 { [a, c, b] } else { [a, b, c] }.map(|corner| polygon[corner])
+                if turn(a, b, c).dot(normal) < 0.0 { [a, c, b] } else { [a, b, c] }
+                    .map(|corner| polygon[corner])
             });
             let wound: Vec<[u32; 3]> = wound.collect();
             self.triangles.extend(wound);

@@ -7,9 +7,9 @@ use glam::Vec3;
 use include_dir::{Dir, include_dir};
 use serde::{Deserialize, Serialize};
 
+use super::presets;
 use crate::error::{Error, Result};
 use crate::geom::Up;
-use super::presets;
 use crate::job::milliseconds_since;
 use crate::mesh::{self, Mesh};
 use crate::voxel::Solid;
@@ -65,7 +65,8 @@ impl CrownSpec {
                 let start = Instant::now();
                 let mesh = self.mesh()?;
                 let load_ms = milliseconds_since(start);
-                let solid = Solid::from_mesh(mesh, self.resolution).map_err(|error| error.in_file(&self.shape))?;
+                let solid =
+                    Solid::from_mesh(mesh, self.resolution).map_err(|error| error.in_file(&self.shape))?;
                 return Ok((solid, load_ms));
             }
         };

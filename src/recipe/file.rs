@@ -25,7 +25,9 @@ impl Recipe {
         match extension.as_str() {
             "toml" => Self::load(path, registry),
             "csv" | "swc" | "tsv" => with_source("skeleton", None),
-            crown if mesh::EXTENSIONS.contains(&crown) => Ok(Self::default().with_crown(&path.to_string_lossy())),
+            crown if mesh::EXTENSIONS.contains(&crown) => {
+                Ok(Self::default().with_crown(&path.to_string_lossy()))
+            }
             _ => with_source("lsystem", Some(files::read_text(path)?)),
         }
     }
@@ -47,7 +49,9 @@ impl Recipe {
             recipe.find_generator(registry).map_err(|error| at_key(error, "generator"))?;
             let schema = recipe.schema(registry)?;
             for (key, value) in &recipe.parameters {
-                params::find(&schema, key).and_then(|param| param.accept(value)).map_err(|error| at_key(error, key))?;
+                params::find(&schema, key)
+                    .and_then(|param| param.accept(value))
+                    .map_err(|error| at_key(error, key))?;
             }
             Ok(recipe)
         };
@@ -114,7 +118,9 @@ pub(crate) fn dotted_settings<'de, D: Deserializer<'de>>(deserializer: D) -> Res
     for (key, entry) in BTreeMap::<String, Entry>::deserialize(deserializer)? {
         match entry {
             Entry::One(value) => settings.extend([(key, value)]),
-            Entry::Group(group) => settings.extend(group.into_iter().map(|(name, value)| (format!("{key}.{name}"), value))),
+            Entry::Group(group) => {
+                settings.extend(group.into_iter().map(|(name, value)| (format!("{key}.{name}"), value)))
+            }
         }
     }
     Ok(settings)

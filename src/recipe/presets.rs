@@ -4,8 +4,8 @@ use include_dir::{Dir, include_dir};
 
 use super::Recipe;
 use crate::error::{Error, Result};
-use crate::{files, format};
 use crate::generators::Source;
+use crate::{files, format};
 
 static PRESETS: Dir = include_dir!("$CARGO_MANIFEST_DIR/presets");
 
@@ -28,8 +28,12 @@ pub(super) fn recipe(name: &str) -> Result<Recipe> {
     let file = |extension: &str| text(&format!("{}.{extension}", name.to_lowercase()));
     let mut recipe = match (file("toml"), file("lsys")) {
         (Some(recipe), _) => format::parse(recipe, "recipe")?,
-        (None, Some(grammar)) => Recipe { source: Some(Source::from_text(grammar)), ..Recipe::new("lsystem") },
-        (None, None) => return Err(Error::unknown("preset or file", name, names().into_iter().chain(garden_names()))),
+        (None, Some(grammar)) => {
+            Recipe { source: Some(Source::from_text(grammar)), ..Recipe::new("lsystem") }
+        }
+        (None, None) => {
+            return Err(Error::unknown("preset or file", name, names().into_iter().chain(garden_names())));
+        }
     };
     if let Some(grammar) = recipe.source.as_ref().and_then(|source| text(source.file.as_ref()?.to_str()?)) {
         recipe.source = Some(Source::from_text(grammar));

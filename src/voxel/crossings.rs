@@ -28,7 +28,9 @@ pub(super) fn find(mesh: &Mesh, grid: &VoxelGrid) -> Crossings {
     let triangles = mesh.oriented_triangles();
     let scale = f64::from(1 << SUBVOXEL_BITS);
     // Voxel centres fall on whole multiples of the scale.
-    let snap = |point: &glam::Vec3| (((point.as_dvec3() - grid.origin()) / grid.voxel_size() - 0.5) * scale).round().as_i64vec3();
+    let snap = |point: &glam::Vec3| {
+        (((point.as_dvec3() - grid.origin()) / grid.voxel_size() - 0.5) * scale).round().as_i64vec3()
+    };
     let points: Vec<I64Vec3> = mesh.positions.iter().map(snap).collect();
     let mut crossings: Crossings = std::array::from_fn(|_| vec![Vec::new(); grid.resolution() + 1]);
     crossings.par_iter_mut().enumerate().for_each(|(axis, slabs)| {
@@ -59,10 +61,17 @@ fn rasterize<const AXIS: usize>([a, mut b, mut c]: [I64Vec3; 3], slabs: &mut [Ve
     let edges = [(b, c), (c, a), (a, b)].map(|(from, to)| {
         let (edge, start) = (to - from, (low << SUBVOXEL_BITS) - from);
         let owns_edge = edge[v] < 0 || edge[v] == 0 && edge[u] > 0;
-        [edge[u] * start[v] - edge[v] * start[u], -edge[v] << SUBVOXEL_BITS, edge[u] << SUBVOXEL_BITS, i64::from(!owns_edge)]
+        [
+            edge[u] * start[v] - edge[v] * start[u],
+            -edge[v] << SUBVOXEL_BITS,
+            edge[u] << SUBVOXEL_BITS,
+            i64::from(!owns_edge),
+        ]
     });
-    let [mut row, step_u, step_v, least] = std::array::from_fn(|i| I64Vec3::new(edges[0][i], edges[1][i], edges[2][i]));
-    let depths = I64Vec3::new(a[AXIS], b[AXIS], c[AXIS]).as_dvec3() / (area.abs() as f64 * f64::from(1 << SUBVOXEL_BITS));
+    let [mut row, step_u, step_v, least] =
+        std::array::from_fn(|i| I64Vec3::new(edges[0][i], edges[1][i], edges[2][i]));
+    let depths = I64Vec3::new(a[AXIS], b[AXIS], c[AXIS]).as_dvec3()
+        / (area.abs() as f64 * f64::from(1 << SUBVOXEL_BITS));
     let (mut voxel, sign) = ([0; 3], -area.signum() as i16);
     for j in low[v]..=high[v] {
         let mut weights = row;

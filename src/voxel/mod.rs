@@ -37,7 +37,9 @@ impl Solid {
         }
         let solid = Self::new(grid.shifted(mesh.origin), mesh);
         if solid.filled == 0 {
-            return Err(Error::input("the mesh encloses no volume: it is flat, open, or thinner than a voxel"));
+            return Err(Error::input(
+                "the mesh encloses no volume: it is flat, open, or thinner than a voxel",
+            ));
         }
         Ok(solid)
     }

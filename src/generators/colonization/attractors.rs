@@ -106,12 +106,14 @@ struct Visit<'a> {
 impl Attractors {
     pub fn new(points: &[Vec3], spacing: f32, pass: Pass) -> Self {
         let bounds = Bounds::of(points.iter().copied());
-        let side = pass.influence.max(pass.kill).max(2.0 * spacing).min(2.0 * bounds.size().max_element() + spacing);
+        let side =
+            pass.influence.max(pass.kill).max(2.0 * spacing).min(2.0 * bounds.size().max_element() + spacing);
         let cells = Cells::new(bounds, side, 8 * points.len());
         let mut buckets = Buckets::default();
         buckets.fill(cells.len(), &points.iter().map(|&point| cells.index(point) as u32).collect::<Vec<_>>());
         let mut living = vec![0; cells.len().div_ceil(64) + 1];
-        let block_count = (0..cells.len()).map(|cell| buckets.span(cell..cell + 1).len().div_ceil(LANES)).sum();
+        let block_count =
+            (0..cells.len()).map(|cell| buckets.span(cell..cell + 1).len().div_ceil(LANES)).sum();
         let mut blocks = Vec::with_capacity(block_count);
         let group = |cell: usize| {
             let (members, first) = (&buckets.order[buckets.span(cell..cell + 1)], blocks.len());
@@ -135,8 +137,10 @@ impl Attractors {
     /// returns the pulls of the rest.
     pub fn round(&mut self, nodes: &[Node], first_new: usize, pass: Pass, job: &Job) -> Vec<Vec<Pull>> {
         let newcomers = self.admit(nodes, first_new, pass);
-        let round = Round { cells: self.cells, buckets: &self.buckets, newcomers: &newcomers, nodes, pass, job };
-        let (mut visits, mut groups, mut blocks) = (Vec::new(), self.groups.iter_mut(), self.blocks.as_mut_slice());
+        let round =
+            Round { cells: self.cells, buckets: &self.buckets, newcomers: &newcomers, nodes, pass, job };
+        let (mut visits, mut groups, mut blocks) =
+            (Vec::new(), self.groups.iter_mut(), self.blocks.as_mut_slice());
         let (mut next_cell, mut next_block) = (0, 0);
         for (word, (awake, living)) in self.awake.iter_mut().zip(&self.living).enumerate() {
             let mut bits = std::mem::take(awake) & living;
@@ -208,7 +212,9 @@ fn visit_cells(visits: &mut [Visit], round: &Round) -> Vec<Pull> {
             } else {
                 compare::<false>(&mut block, near, round.pass)
             };
-            let lanes_where = |test: &dyn Fn(usize) -> bool| (0..LANES).fold(0, |bits, lane| bits | u32::from(test(lane)) << lane);
+            let lanes_where = |test: &dyn Fn(usize) -> bool| {
+                (0..LANES).fold(0, |bits, lane| bits | u32::from(test(lane)) << lane)
+            };
             let living = (1 << (alive - index * LANES).min(LANES)) - 1;
             let survivors = living & lanes_where(&|lane| gaps[lane] >= round.pass.kill * round.pass.kill);
             let pulling = survivors & lanes_where(&|lane| block.node[lane] != NO_NODE);
@@ -218,7 +224,12 @@ fn visit_cells(visits: &mut [Visit], round: &Round) -> Vec<Pull> {
                 kept += living.count_ones() as usize;
             } else {
                 for_each_lane(survivors, |lane| {
-                    visit.blocks[kept / LANES].set(kept % LANES, block.point(lane), block.cost[lane], block.node[lane]);
+                    visit.blocks[kept / LANES].set(
+                        kept % LANES,
+                        block.point(lane),
+                        block.cost[lane],
+                        block.node[lane],
+                    );
                     kept += 1;
                 });
             }
@@ -280,7 +291,8 @@ fn pull(block: &mut Block, lane: usize, round: &Round) -> Option<Pull> {
     if node.full {
         // When balancing, an old node can stay the best for ever, so it hands on to its newest child.
         while node.full {
-            block.node[lane] = Some(node.last_child).filter(|&child| child != 0 && round.pass.balance > 0.0)?;
+            block.node[lane] =
+                Some(node.last_child).filter(|&child| child != 0 && round.pass.balance > 0.0)?;
             node = &round.nodes[block.node[lane] as usize];
         }
         block.cost[lane] = block.point(lane).distance(node.point) + round.pass.balance * node.path;

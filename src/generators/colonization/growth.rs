@@ -70,13 +70,19 @@ pub struct Growth<'a> {
 
 impl<'a> Growth<'a> {
     pub fn new(request: &'a Request<'a>, max_children: u8) -> Self {
-        Self { request, wood: TreeBuilder::new(), nodes: vec![Node::default()], max_children: max_children.into() }
+        Self {
+            request,
+            wood: TreeBuilder::new(),
+            nodes: vec![Node::default()],
+            max_children: max_children.into(),
+        }
     }
 
     /// Grows a trunk, of which only the top may branch.
     pub fn start_with_trunk(&mut self, height: f32, step: f32) {
         let top = scaffold::trunk(self.request, &mut self.wood, height, step);
-        let node = |(&point, id): (&Vec3, u32)| Node { point, path: point.y, bare: id != top, ..Node::default() };
+        let node =
+            |(&point, id): (&Vec3, u32)| Node { point, path: point.y, bare: id != top, ..Node::default() };
         self.nodes = self.wood.positions().iter().zip(0..).map(node).collect();
     }
 
@@ -91,7 +97,8 @@ impl<'a> Growth<'a> {
             return Ok(());
         }
         let (job, crown) = (self.request.job, self.request.required_crown()?.bounds());
-        let patience = IDLE_ROUNDS + pass.influence.min(crown.max.length() + crown.size().length()) / pass.lengths.0;
+        let patience =
+            IDLE_ROUNDS + pass.influence.min(crown.max.length() + crown.size().length()) / pass.lengths.0;
         let mut attractors = Attractors::new(points, spacing, pass);
         let (mut seen, mut idle, mut bridges, mut buds) = (0, 0.0, 0, Vec::new());
         while attractors.alive > 0 && !self.request.is_full(&mut self.wood) {
@@ -103,7 +110,11 @@ impl<'a> Growth<'a> {
             buds.drain(..).for_each(|bud| self.sprout(&bud, pass));
             self.request.show(|| {
                 let left = attractors.iter().map(|(point, _)| point).collect();
-                Step::new(format!("{} of {} attractors left", attractors.alive, points.len()), &self.wood, left)
+                Step::new(
+                    format!("{} of {} attractors left", attractors.alive, points.len()),
+                    &self.wood,
+                    left,
+                )
             });
             idle = if attractors.alive < before { 0.0 } else { idle + 1.0 };
             if seen == self.nodes.len() && pulls.iter().all(Vec::is_empty) || idle > patience {
@@ -137,10 +148,16 @@ impl<'a> Growth<'a> {
         let choices = [(mean, length), (bud.first.direction, length.min(bud.first.distance))];
         let tip = choices.into_iter().find_map(|(direction, length)| {
             let tip = node.point + direction * length;
-            let repeats = |child: &Node| (child.point - node.point).dot(direction) > REPEAT_COSINE * (child.path - node.path);
+            let repeats = |child: &Node| {
+                (child.point - node.point).dot(direction) > REPEAT_COSINE * (child.path - node.path)
+            };
             let open = bud.sum != Vec3::ZERO || direction == bud.first.direction;
-            (open && tip != node.point && tip.y >= 0.0 && !self.children(id).any(repeats) && !self.request.blocks(node.point, tip))
-                .then_some(tip)
+            (open
+                && tip != node.point
+                && tip.y >= 0.0
+                && !self.children(id).any(repeats)
+                && !self.request.blocks(node.point, tip))
+            .then_some(tip)
         });
         match tip {
             Some(tip) => _ = self.add(id, tip),
@@ -150,14 +167,17 @@ impl<'a> Growth<'a> {
 
     fn children(&self, id: u32) -> impl Iterator<Item = &Node> {
         let node = |id: u32| (id != 0).then(|| &self.nodes[id as usize]);
-        std::iter::successors(node(self.nodes[id as usize].last_child), move |child| node(child.elder_sibling))
+        std::iter::successors(node(self.nodes[id as usize].last_child), move |child| {
+            node(child.elder_sibling)
+        })
     }
 
     fn add(&mut self, parent: u32, point: Vec3) -> u32 {
         if self.request.is_full(&mut self.wood) {
             return parent;
         }
-        let (id, full) = (self.wood.add(parent, point), self.children(parent).count() + 1 >= self.max_children);
+        let (id, full) =
+            (self.wood.add(parent, point), self.children(parent).count() + 1 >= self.max_children);
         let parent = &mut self.nodes[parent as usize];
         let (path, level) = (parent.path + parent.point.distance(point), (parent.level + 1).min(1000));
         let elder_sibling = std::mem::replace(&mut parent.last_child, id);
@@ -169,14 +189,28 @@ impl<'a> Growth<'a> {
     /// Grows straight to attractors that no node has come near: across a doughnut's hole, or to
     /// another piece of the crown. Returns whether there were any to go to.
     fn bridge(&mut self, attractors: &Attractors, pass: Pass) -> bool {
-        let unreached: Vec<Vec3> = attractors.iter().filter(|(_, pulled)| !pulled).map(|(point, _)| point).collect();
-        let open = |stride: usize| self.nodes.iter().zip(0..self.nodes.len() as u32).rev().step_by(stride).filter(|(node, _)| !node.full && !node.bare);
+        let unreached: Vec<Vec3> =
+            attractors.iter().filter(|(_, pulled)| !pulled).map(|(point, _)| point).collect();
+        let open = |stride: usize| {
+            self.nodes
+                .iter()
+                .zip(0..self.nodes.len() as u32)
+                .rev()
+                .step_by(stride)
+                .filter(|(node, _)| !node.full && !node.bare)
+        };
         let best = |goal: Vec3, stride: usize| {
-            let costs = open(stride).map(|(node, id)| (node.point.distance(goal) + pass.balance * node.path, id, goal));
+            let costs = open(stride)
+                .map(|(node, id)| (node.point.distance(goal) + pass.balance * node.path, id, goal));
             costs.min_by(|a, b| a.0.total_cmp(&b.0))
         };
-        let rough = unreached.iter().step_by(unreached.len() / 32 + 1).filter_map(|&goal| best(goal, self.nodes.len() / 512 + 1));
-        let Some((_, mut node, goal)) = rough.min_by(|a, b| a.0.total_cmp(&b.0)).and_then(|(.., goal)| best(goal, 1)) else {
+        let rough = unreached
+            .iter()
+            .step_by(unreached.len() / 32 + 1)
+            .filter_map(|&goal| best(goal, self.nodes.len() / 512 + 1));
+        let Some((_, mut node, goal)) =
+            rough.min_by(|a, b| a.0.total_cmp(&b.0)).and_then(|(.., goal)| best(goal, 1))
+        else {
             return false;
         };
         let before = self.nodes.len();
@@ -184,7 +218,11 @@ impl<'a> Growth<'a> {
             let Node { point, level, .. } = self.nodes[node as usize];
             let tip = point.move_towards(goal, pass.length(level + 1));
             let repeats = self.children(node).any(|child| child.point == tip);
-            if tip == point || repeats || self.request.blocks(point, tip) || self.request.is_full(&mut self.wood) {
+            if tip == point
+                || repeats
+                || self.request.blocks(point, tip)
+                || self.request.is_full(&mut self.wood)
+            {
                 return self.nodes.len() > before;
             }
             node = self.add(node, tip);

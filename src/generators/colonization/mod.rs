@@ -37,14 +37,25 @@ impl Generator for Colonization {
         let distance = |name, help| Param::number(name, 0.0, 0.0..=100.0, help).unit("m").logarithmic();
         Ok(vec![
             variant_param(),
-            Param::integer("attractors", 5000, 1..=20_000_000, "Points scattered in the crown.").logarithmic(),
+            Param::integer("attractors", 5000, 1..=20_000_000, "Points scattered in the crown.")
+                .logarithmic(),
             distance("min_length", "Length of a twig's segments; 0 is half the attractors' spacing."),
             distance("max_length", "Length of the trunk's segments; 0 suits it to the crown."),
             distance("kill", "Wood this near removes an attractor; 0 is about the attractors' spacing."),
             distance("influence", "How far an attractor pulls; 0 is a few times their spacing."),
             Param::integer("max_children", 3, 1..=32, "The most branches that grow from one node."),
-            Param::number("balance", 0.5, 0.0..=0.9, "Weight on the path to the root; more gives narrower forks. Not in `classic`."),
-            Param::number("tropism", 0.1, -0.9..=0.9, "Twigs turn up, or down when it is negative. Not in `classic`."),
+            Param::number(
+                "balance",
+                0.5,
+                0.0..=0.9,
+                "Weight on the path to the root; more gives narrower forks. Not in `classic`.",
+            ),
+            Param::number(
+                "tropism",
+                0.1,
+                -0.9..=0.9,
+                "Twigs turn up, or down when it is negative. Not in `classic`.",
+            ),
             scaffold::trunk_param(),
         ])
     }
@@ -66,7 +77,9 @@ impl Generator for Colonization {
         let (crown, params) = (request.required_crown()?, request.params);
         let count = params.count("attractors");
         let spacing = (crown.volume() / count as f64).cbrt() as f32;
-        let or_else = |name: &str, automatic: f32| Some(params.float(name)).filter(|&set| set > 0.0).unwrap_or(automatic);
+        let or_else = |name: &str, automatic: f32| {
+            Some(params.float(name)).filter(|&set| set > 0.0).unwrap_or(automatic)
+        };
         let longest = or_else("max_length", f32::INFINITY);
         let twig = or_else("min_length", (spacing / 2.0).min(longest));
         if twig > longest {
@@ -99,7 +112,11 @@ impl Generator for Colonization {
                     tropism: params.float("tropism") / widening,
                 };
                 let seed = request.seed ^ u64::from(coarseness) << 56;
-                growth.colonize(&request.scatter(count / THINNING.pow(coarseness), seed)?, spacing * widening, pass)?;
+                growth.colonize(
+                    &request.scatter(count / THINNING.pow(coarseness), seed)?,
+                    spacing * widening,
+                    pass,
+                )?;
             }
         }
         growth.finish()

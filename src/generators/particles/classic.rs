@@ -32,11 +32,19 @@ type Sources = Vec<[[f32; LANES]; 4]>;
 
 pub fn grow(request: &Request, count: usize) -> Result<TreeBuilder> {
     if count > MAX_PARTICLES {
-        return Err(Error::limit(format!("`classic` particle flow has a limit of {MAX_PARTICLES} particles")));
+        return Err(Error::limit(format!(
+            "`classic` particle flow has a limit of {MAX_PARTICLES} particles"
+        )));
     }
     let params = request.params;
-    let [shortest, merge] = ["min_length", "merge"].map(|name| distance_or(request, name, PUBLISHED_DISTANCE));
-    let (k, gravity, dt, steps) = (params.float("attraction"), params.float("gravity"), params.float("time_step"), params.count("steps"));
+    let [shortest, merge] =
+        ["min_length", "merge"].map(|name| distance_or(request, name, PUBLISHED_DISTANCE));
+    let (k, gravity, dt, steps) = (
+        params.float("attraction"),
+        params.float("gravity"),
+        params.float("time_step"),
+        params.count("steps"),
+    );
     let mut wood = TreeBuilder::new();
     let start = |point| Particle { point, velocity: Vec3::ZERO, mass: 1.0, node: wood.add_loose(point) };
     let mut particles: Vec<Particle> = seed_particles(request, count)?.into_iter().map(start).collect();
@@ -48,15 +56,19 @@ pub fn grow(request: &Request, count: usize) -> Result<TreeBuilder> {
         let branches = if params.flag("attracting_branches") { &wood.positions()[1..] } else { &[] };
         // The branches together weigh as much as the particles did, however many there are.
         let laid = branches.iter().map(|&point| (point, count as f32 / branches.len() as f32));
-        let sources = into_lanes(particles.iter().map(|particle| (particle.point, particle.mass)).chain(laid));
+        let sources =
+            into_lanes(particles.iter().map(|particle| (particle.point, particle.mass)).chain(laid));
         particles.par_chunks_mut(64).filter(|_| !request.job.is_cancelled()).for_each(|particles| {
             for particle in particles {
-                particle.velocity += dt * (k * attraction(particle.point, &sources, merge) - Vec3::Y * gravity);
+                particle.velocity +=
+                    dt * (k * attraction(particle.point, &sources, merge) - Vec3::Y * gravity);
                 particle.point += dt * particle.velocity;
             }
         });
         request.job.advance(step as f32 / steps as f32)?;
-        landed.extend(particles.extract_if(.., |particle| particle.point.y <= 0.0).map(|particle| particle.node));
+        landed.extend(
+            particles.extract_if(.., |particle| particle.point.y <= 0.0).map(|particle| particle.node),
+        );
         for particle in &mut particles {
             if particle.point.distance(wood.positions()[particle.node as usize]) >= shortest {
                 lay(particle, &mut wood);
@@ -64,7 +76,11 @@ pub fn grow(request: &Request, count: usize) -> Result<TreeBuilder> {
         }
         merge_near(&mut particles, merge, &mut wood);
         request.show(|| {
-            Step::new(format!("{} particles", particles.len()), &wood, particles.iter().map(|particle| particle.point).collect())
+            Step::new(
+                format!("{} particles", particles.len()),
+                &wood,
+                particles.iter().map(|particle| particle.point).collect(),
+            )
         });
     }
     // The published method leaves some particles apart; one tree needs them joined to the root.
@@ -114,12 +130,18 @@ fn merge_near(particles: &mut Vec<Particle>, distance: f32, wood: &mut TreeBuild
     if particles.len() < 2 {
         return;
     }
-    let cells = Cells::new(Bounds::of(particles.iter().map(|particle| particle.point)), distance, 16 * particles.len());
+    let cells = Cells::new(
+        Bounds::of(particles.iter().map(|particle| particle.point)),
+        distance,
+        16 * particles.len(),
+    );
     let homes: Vec<u32> = particles.iter().map(|particle| cells.index(particle.point) as u32).collect();
     let mut buckets = Buckets::default();
     buckets.fill(cells.len(), &homes);
     for (index, &home) in homes.iter().enumerate() {
-        for &other in cells.around(home as usize).into_iter().flat_map(|run| &buckets.order[buckets.span(run)]) {
+        for &other in
+            cells.around(home as usize).into_iter().flat_map(|run| &buckets.order[buckets.span(run)])
+        {
             let Ok([one, other]) = particles.get_disjoint_mut([index, other as usize]) else { continue };
             if one.mass > 0.0 && other.mass > 0.0 && one.point.distance(other.point) < distance {
                 let share = other.mass / (one.mass + other.mass);

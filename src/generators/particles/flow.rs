@@ -58,7 +58,8 @@ struct Flow<'a> {
 
 pub fn grow(request: &Request, count: usize) -> Result<TreeBuilder> {
     let (crown, params) = (request.required_crown()?, request.params);
-    let (spacing, size) = ((crown.volume() / count as f64).cbrt() as f32, crown.bounds().size().max_element());
+    let (spacing, size) =
+        ((crown.volume() / count as f64).cbrt() as f32, crown.bounds().size().max_element());
     let step = distance_or(request, "min_length", 0.62 * spacing).clamp(size * 1e-4, size / 6.0);
     let flow = Flow {
         request,
@@ -75,15 +76,22 @@ pub fn grow(request: &Request, count: usize) -> Result<TreeBuilder> {
     let mut wood = TreeBuilder::new();
     let trunk = scaffold::trunk(request, &mut wood, flow.fork.y, step.max(size / 32.0));
     let starts = seed_particles(request, count)?;
-    let waves: Vec<u32> = starts.par_iter().map(|&point| (flow.distance_left(point) / (FRONT_SPEED * step)).min(1e6) as u32).collect();
+    let waves: Vec<u32> = starts
+        .par_iter()
+        .map(|&point| (flow.distance_left(point) / (FRONT_SPEED * step)).min(1e6) as u32)
+        .collect();
     let wave_count = waves.iter().max().map_or(0, |&last| last as usize + 1);
     let (mut waiting, mut particles) = (Buckets::default(), Vec::new());
     waiting.fill(wave_count, &waves);
     // As many steps again are ample for the last particles to arrive.
     for left in (0..3 * wave_count + 20).rev() {
         let wave = left.checked_sub(2 * wave_count + 20);
-        let points = |waves: std::ops::Range<usize>| waiting.order[waiting.span(waves)].iter().map(|&index| starts[index as usize]);
-        for point in wave.into_iter().flat_map(|wave| points(wave..wave + 1)).filter(|&point| point != flow.fork) {
+        let points = |waves: std::ops::Range<usize>| {
+            waiting.order[waiting.span(waves)].iter().map(|&index| starts[index as usize])
+        };
+        for point in
+            wave.into_iter().flat_map(|wave| points(wave..wave + 1)).filter(|&point| point != flow.fork)
+        {
             particles.push(Particle { point, mass: 1, heading: Vec3::ZERO, node: wood.add_loose(point) });
         }
         for arrived in particles.extract_if(.., |particle| particle.point.distance(flow.fork) < 1.5 * step) {
@@ -118,23 +126,32 @@ impl Flow<'_> {
     /// Merges the particles that have met, and moves the rest one step.
     fn advance(&self, particles: &mut Vec<Particle>, wood: &mut TreeBuilder) {
         let neighbours = self.neighbours(particles);
-        let steer = |(particle, &neighbour): (&Particle, &u32)| self.steer(particle, particles.get(neighbour as usize));
-        let headings: Vec<Vec3> = particles.par_iter().zip(&neighbours).with_min_len(256).map(steer).collect();
+        let steer = |(particle, &neighbour): (&Particle, &u32)| {
+            self.steer(particle, particles.get(neighbour as usize))
+        };
+        let headings: Vec<Vec3> =
+            particles.par_iter().zip(&neighbours).with_min_len(256).map(steer).collect();
         // A particle joins a heavier one, or an older one of its own mass, so joins form no cycle.
         let host = |index: usize| {
             let (own, neighbour) = (&particles[index], neighbours[index] as usize);
             let other = particles.get(neighbour)?;
             let reach = self.merge * (1.0 + 0.5 * own.rank() as f32);
-            ((other.mass, index) > (own.mass, neighbour) && own.point.distance_squared(other.point) < reach * reach).then_some(neighbour)
+            ((other.mass, index) > (own.mass, neighbour)
+                && own.point.distance_squared(other.point) < reach * reach)
+                .then_some(neighbour)
         };
-        let hosts: Vec<usize> = (0..particles.len()).map(|index| std::iter::successors(Some(index), |&i| host(i)).last().unwrap_or(index)).collect();
+        let hosts: Vec<usize> = (0..particles.len())
+            .map(|index| std::iter::successors(Some(index), |&i| host(i)).last().unwrap_or(index))
+            .collect();
         for index in (0..particles.len()).filter(|&index| hosts[index] != index) {
             let (guest, host) = (particles[index], &mut particles[hosts[index]]);
             host.mass += guest.mass;
             host.point = host.point.lerp(guest.point, guest.mass as f32 / host.mass as f32);
             particles[index].mass = 0;
         }
-        for (particle, heading) in particles.iter_mut().zip(headings).filter(|(particle, _)| particle.mass > 0) {
+        for (particle, heading) in
+            particles.iter_mut().zip(headings).filter(|(particle, _)| particle.mass > 0)
+        {
             (particle.point, particle.heading) = (particle.point + heading * self.step, heading);
             particle.point.y = particle.point.y.max(0.0);
             let node = wood.add_loose(particle.point);
@@ -156,13 +173,16 @@ impl Flow<'_> {
         });
         let heading = (field + towards * self.attraction + particle.heading * INERTIA).normalize_or(field);
         let next = |heading: Vec3| particle.point + heading * self.step;
-        let fits = |heading: &Vec3| self.crown.contains(next(*heading)) && !self.request.blocks(particle.point, next(*heading));
+        let fits = |heading: &Vec3| {
+            self.crown.contains(next(*heading)) && !self.request.blocks(particle.point, next(*heading))
+        };
         if fits(&heading) {
             return heading;
         }
         // Twigs slide along the crown's wall. Limbs go through it, or nothing would reach the trunk.
         let inwards = (-particle.point).with_y(0.0).normalize_or_zero();
-        let slides = [heading + inwards, inwards, inwards + towards, heading.with_x(0.0), heading.with_z(0.0)];
+        let slides =
+            [heading + inwards, inwards, inwards + towards, heading.with_x(0.0), heading.with_z(0.0)];
         let slide = slides.into_iter().filter(|_| particle.rank() < 2).filter_map(Vec3::try_normalize);
         let clear = [heading, inwards, Vec3::NEG_Y, Vec3::Y].into_iter().filter(|&way| way != Vec3::ZERO);
         (slide.filter(|way| way.dot(field) > 0.3).find(fits))
@@ -173,17 +193,20 @@ impl Flow<'_> {
     /// For each particle, the nearest one in sight of its own rank or above.
     fn neighbours(&self, particles: &[Particle]) -> Vec<u32> {
         let mut neighbours = vec![ALONE; particles.len()];
-        let (mut members, mut buckets): (Vec<u32>, _) = ((0..particles.len() as u32).collect(), Buckets::default());
+        let (mut members, mut buckets): (Vec<u32>, _) =
+            ((0..particles.len() as u32).collect(), Buckets::default());
         for rank in 0.. {
             members.retain(|&member| particles[member as usize].rank() >= rank);
             if members.len() < 2 {
                 break;
             }
-            let (sight, point) = (self.sight * (1 << rank) as f32, |member: &u32| particles[*member as usize].point);
+            let (sight, point) =
+                (self.sight * (1 << rank) as f32, |member: &u32| particles[*member as usize].point);
             let cells = Cells::new(Bounds::of(members.iter().map(point)), sight, 24 * members.len());
             let homes: Vec<u32> = members.iter().map(|member| cells.index(point(member)) as u32).collect();
             buckets.fill(cells.len(), &homes);
-            let sorted: Vec<(Vec3, u32)> = buckets.order.iter().map(|&item| members[item as usize]).map(|id| (point(&id), id)).collect();
+            let sorted: Vec<(Vec3, u32)> =
+                buckets.order.iter().map(|&item| members[item as usize]).map(|id| (point(&id), id)).collect();
             let nearest = |(&(at, id), &item): (&(Vec3, u32), &u32)| {
                 if particles[id as usize].rank() != rank {
                     return ALONE;
@@ -193,12 +216,17 @@ impl Flow<'_> {
                 let mut best = key(sight * sight, 0);
                 for run in cells.around(homes[item as usize] as usize) {
                     for &(there, other) in &sorted[buckets.span(run)] {
-                        best = best.min(if other == id { u64::MAX } else { key(there.distance_squared(at), other) });
+                        best = best.min(if other == id {
+                            u64::MAX
+                        } else {
+                            key(there.distance_squared(at), other)
+                        });
                     }
                 }
                 if best < key(sight * sight, 0) { best as u32 } else { ALONE }
             };
-            let found: Vec<u32> = sorted.par_iter().zip(&buckets.order).with_min_len(256).map(nearest).collect();
+            let found: Vec<u32> =
+                sorted.par_iter().zip(&buckets.order).with_min_len(256).map(nearest).collect();
             for (&(_, id), found) in sorted.iter().zip(found).filter(|&(_, found)| found != ALONE) {
                 neighbours[id as usize] = found;
             }

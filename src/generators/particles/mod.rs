@@ -34,14 +34,46 @@ impl Generator for Particles {
         let distance = |name, help| Param::number(name, 0.0, 0.0..=100.0, help).unit("m").logarithmic();
         Ok(vec![
             variant_param(),
-            Param::integer("particles", 3000, 1..=10_000_000, "Particles at the start; unless it is set, `classic` takes 500.").logarithmic(),
-            Param::choice("density", &["uniform", "surface", "high", "low"], "Where in the crown particles start."),
-            distance("min_length", "How far a particle moves before it lays a branch; 0 suits it to their spacing, or is 0.1 m in `classic`."),
-            distance("merge", "Particles this near become one; 0 suits it to their spacing, or is 0.1 m in `classic`."),
-            Param::number("attraction", 0.25, 0.0..=10.0, "The strength k with which particles draw each other."),
-            Param::number("gravity", 10.0, 0.0..=1000.0, "The pull downwards; limbs leave the trunk more steeply with more.").unit("m/s²"),
+            Param::integer(
+                "particles",
+                3000,
+                1..=10_000_000,
+                "Particles at the start; unless it is set, `classic` takes 500.",
+            )
+            .logarithmic(),
+            Param::choice(
+                "density",
+                &["uniform", "surface", "high", "low"],
+                "Where in the crown particles start.",
+            ),
+            distance(
+                "min_length",
+                "How far a particle moves before it lays a branch; 0 suits it to their spacing, or is 0.1 m in `classic`.",
+            ),
+            distance(
+                "merge",
+                "Particles this near become one; 0 suits it to their spacing, or is 0.1 m in `classic`.",
+            ),
+            Param::number(
+                "attraction",
+                0.25,
+                0.0..=10.0,
+                "The strength k with which particles draw each other.",
+            ),
+            Param::number(
+                "gravity",
+                10.0,
+                0.0..=1000.0,
+                "The pull downwards; limbs leave the trunk more steeply with more.",
+            )
+            .unit("m/s²"),
             Param::flag("attracting_branches", false, "Whether the branches laid so far attract too."),
-            Param::number("leader", 0.6, 0.0..=1.0, "How far the trunk carries on up through the crown. Not in `classic`."),
+            Param::number(
+                "leader",
+                0.6,
+                0.0..=1.0,
+                "How far the trunk carries on up through the crown. Not in `classic`.",
+            ),
             scaffold::trunk_param(),
             Param::number("time_step", 0.01, 0.0001..=0.1, "The step of `classic`.").unit("s").logarithmic(),
             Param::integer("steps", 500, 1..=100_000, "The most steps of `classic`.").logarithmic(),
@@ -60,7 +92,8 @@ impl Generator for Particles {
     fn grow(&self, request: &Request) -> Result<Tree> {
         let published = request.is_classic() && !request.params.is_set("particles");
         let count = if published { PUBLISHED_PARTICLES } else { request.params.count("particles") };
-        let wood = if request.is_classic() { classic::grow(request, count)? } else { flow::grow(request, count)? };
+        let wood =
+            if request.is_classic() { classic::grow(request, count)? } else { flow::grow(request, count)? };
         wood.finish(request.radii)
     }
 }
@@ -75,7 +108,8 @@ fn seed_particles(request: &Request, count: usize) -> Result<Vec<Vec3>> {
     let probe = bounds.size().max_element() / 16.0;
     let weight = |point: Vec3| {
         let height = (point.y - bounds.min.y) / bounds.size().y;
-        let outside = |axis: &Vec3| !crown.contains(point + *axis * probe) || !crown.contains(point - *axis * probe);
+        let outside =
+            |axis: &Vec3| !crown.contains(point + *axis * probe) || !crown.contains(point - *axis * probe);
         match density {
             "high" => height.powi(3),
             "low" => (1.0 - height).powi(3),
@@ -85,8 +119,9 @@ fn seed_particles(request: &Request, count: usize) -> Result<Vec<Vec3>> {
     // Weighted sampling without replacement (Efraimidis and Spirakis 2006).
     let key = rng::mix(request.seed);
     let candidates = request.scatter(count * CANDIDATES, request.seed)?.into_iter().zip(0..);
-    let mut keyed: Vec<(f32, Vec3)> =
-        candidates.map(|(point, index)| (-(1.0 - rng::unit_hash(key ^ index)).ln() / weight(point).max(1e-9), point)).collect();
+    let mut keyed: Vec<(f32, Vec3)> = candidates
+        .map(|(point, index)| (-(1.0 - rng::unit_hash(key ^ index)).ln() / weight(point).max(1e-9), point))
+        .collect();
     keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
     Ok(keyed.into_iter().take(count).map(|(_, point)| point).collect())
 }
