@@ -1,0 +1,39 @@
+//! Redivides a tree into segments of one length, so that its own division no longer shows.
+
+use super::wood::Wood;
+use crate::tree::{NO_PARENT, Tree};
+
+/// The skeleton with each run between forks cut evenly, into segments about `step` long. Forks and
+/// tips stay where they are, undrawn links within the tree become wood, and radii are left out.
+pub fn resample(tree: &Tree, step: f64) -> Tree {
+    let wood = Wood::new(tree, tree.positions());
+    let (mut parents, mut points) = (vec![NO_PARENT], vec![wood.points[0]]);
+    let mut new_ids = vec![0_u32; tree.node_count()];
+    // Depth-first order keeps the living nodes of a run together.
+    let mut run = Vec::new();
+    for node in (1..tree.node_count()).filter(|&node| wood.is_alive(node)) {
+        run.push(node);
+        if wood.shoots[node] == 1 {
+            continue;
+        }
+        let start = tree.parent(run[0]);
+        let length = wood.paths[node] - wood.paths[start];
+        // The bias keeps a length of exactly one and a half steps from rounding either way.
+        let pieces = if length > 0.0 { ((length / step + 0.499) as usize).max(1) } else { 0 };
+        let (mut last, mut at) = (new_ids[start], 0);
+        for piece in 1..=pieces {
+            let path = wood.paths[start] + length * piece as f64 / pieces as f64;
+            while at + 1 < run.len() && wood.paths[run[at]] < path {
+                at += 1;
+            }
+            let [from, to] = wood.ends(run[at]);
+            let short = (wood.paths[run[at]] - path).max(0.0) / wood.span(run[at]).max(f64::MIN_POSITIVE);
+            parents.push(last);
+            points.push(to.lerp(from, short as f32));
+            last = parents.len() as u32 - 1;
+        }
+        new_ids[node] = last;
+        run.clear();
+    }
+    Tree::from_depth_first(parents, points)
+}
