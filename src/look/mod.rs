@@ -1,30 +1,55 @@
-//! Bark, leaves and seasons.
+//! Bark, leaves and seasons: all that makes a skeleton look like a plant.
 
+mod card;
+mod leaves;
+mod season;
+
+use std::path::Path;
 use std::sync::Arc;
+
+pub use leaves::dress;
+pub use season::{SEASONS, apply_season};
 
 use crate::error::Result;
 use crate::job::Job;
-use crate::params::{Params, Schema};
-use crate::tree::Tree;
-
-/// The surface of a plant's wood.
-#[derive(Debug, Clone)]
-pub struct Bark {}
+use crate::params::{Param, Params, Schema};
+pub use crate::texture::Bark;
+use crate::texture::{BarkKind, Texture};
 
 /// The `bark.` and `leaves.` parameters, and `season`.
 pub fn schema() -> Schema {
-    Vec::new()
+    let bark = vec![
+        Param::choice("bark.kind", &BarkKind::ALL.map(BarkKind::name), "The built-in bark."),
+        Param::file("bark.image", "A tiling picture in place of the built-in bark."),
+        Param::color("bark.color", "#ffffff", "A tint on the bark."),
+        Param::number("bark.size", 0.7, 0.05..=10.0, "The width of one tile of bark on the trunk.")
+            .unit("m")
+            .logarithmic(),
+        Param::number("bark.flare", 0.6, 0.0..=2.0, "How much wider the trunk is at the ground, in radii."),
+    ];
+    [bark, leaves::schema(), season::schema()].concat()
 }
 
 /// The bark that the parameters ask for.
-pub fn bark(_params: &Params, _job: &Job) -> Result<Bark> {
-    Ok(Bark {})
+pub fn bark(params: &Params, job: &Job) -> Result<Bark> {
+    Ok(Bark {
+        kind: chosen(BarkKind::ALL, BarkKind::name, params.text("bark.kind")),
+        image: own_image(params.text("bark.image"), true, job),
+        color: params.color("bark.color"),
+        size: params.float("bark.size"),
+        flare: params.float("bark.flare"),
+    })
 }
 
-/// Gives the adult tree its root flare and its leaves.
-pub fn dress(_tree: &mut Arc<Tree>, _params: &Params, _seed: u64, _job: &Job) -> Result<()> {
-    Ok(())
+/// The kind that a checked choice names.
+fn chosen<T: Copy, const N: usize>(kinds: [T; N], name: fn(T) -> &'static str, choice: &str) -> T {
+    kinds.into_iter().find(|&kind| name(kind) == choice).unwrap_or(kinds[0])
 }
 
-/// Colours, shrinks or drops leaves for the time of year.
-pub fn apply_season(_tree: &mut Arc<Tree>, _params: &Params, _seed: u64) {}
+/// The user's picture, if one is named and can be read; the built-in one stands in otherwise.
+fn own_image(path: &str, relief: bool, job: &Job) -> Option<Arc<Texture>> {
+    if path.is_empty() { None } else { Texture::try_load(Path::new(path), relief, job) }
+}
+
+#[cfg(test)]
+mod tests;
