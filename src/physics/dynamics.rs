@@ -82,10 +82,16 @@ impl Dynamics {
         self.joints = joints::factor(tree, wood, self.tick * WEIGHT);
     }
 
-    /// Lets go of a joint that was held at a turn.
-    pub fn displace(&mut self, node: usize, turn: Vec3A) {
-        self.swings[node].turn += turn;
-        self.swings[node].last_turn += turn;
+    /// Lets go of joints that were held at these turns.
+    pub fn displace(&mut self, turns: impl Iterator<Item = (usize, Vec3A)>) {
+        let mut largest = 0.0_f32;
+        for (node, turn) in turns {
+            self.swings[node].turn += turn;
+            self.swings[node].last_turn += turn;
+            largest = largest.max(turn.length());
+        }
+        // However small the pull was, its swing is played out.
+        self.still_turn = self.still_turn.min((largest / 100.0).max(1e-12));
     }
 
     pub fn turn(&self, node: usize) -> Vec3A {

@@ -164,7 +164,9 @@ impl TryFrom<Stored> for Edit {
             (None, None, Some(offset), false) => Action::Drag(offset),
             (None, None, None, true) => Action::Cut,
             _ => {
-                return Err(Error::input("an edit needs just one of `pull`, `bend`, `drag` and `cut = true`"));
+                return Err(Error::input(
+                    "an edit needs just one of `pull`, `bend`, `drag` and `cut = true`",
+                ));
             }
         };
         let age = stored.age.unwrap_or(1.0);

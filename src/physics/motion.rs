@@ -196,10 +196,8 @@ impl Motion {
             return Some((grip.node, Action::Drag(grip.offset)));
         }
         let dynamics = self.dynamics.get_or_insert_with(|| Dynamics::new(&self.tree, self.wood, self.tick));
-        for (node, before, turn) in grip.turns {
-            self.held[node] = before;
-            dynamics.displace(node, turn);
-        }
+        dynamics.displace(grip.turns.iter().map(|&(node, _, turn)| (node, turn)));
+        grip.turns.iter().for_each(|&(node, before, _)| self.held[node] = before);
         None
     }
 

@@ -177,7 +177,7 @@ fn a_gust_reaches_a_plant_downwind_later_by_distance_over_speed() {
         tip(&motion).x
     };
     assert_near(tip_at(20.0, 6.0), tip_at(0.0, 4.0).into(), 0.01);
-    assert!((tip_at(20.0, 4.0) / tip_at(0.0, 4.0) - 1.0).abs() > 0.1);
+    assert!([3.0, 4.0, 5.0].iter().any(|&time| (tip_at(20.0, time) / tip_at(0.0, time) - 1.0).abs() > 0.2));
 }
 
 #[test]
@@ -259,9 +259,10 @@ fn branches_off_the_path_keep_their_angle_or_their_direction_by_mode() {
 #[test]
 fn elastic_wood_returns_to_its_rest_shape_and_then_does_no_work() {
     let tree = random_tree(400, 5);
+    let top = tree.births.iter().position(|&birth| birth == 1.0).unwrap();
     let mut motion =
-        dragged(&tree, Wood { damping: 0.12, ..WOOD }, 400, Mode::Elastic, Vec3::new(1.0, -1.0, 0.0));
-    assert!(tip(&motion).distance(tree.positions[400]) > 0.5 && motion.is_at_rest());
+        dragged(&tree, Wood { damping: 0.12, ..WOOD }, top, Mode::Elastic, Vec3::new(1.0, -1.0, 0.0));
+    assert!(motion.pose().positions[top].distance(tree.positions[top]) > 0.5 && motion.is_at_rest());
     assert_eq!(motion.release(), None);
     let frames = (0..3000).take_while(|_| motion.step(1.0 / 60.0)).count();
     assert!((30..3000).contains(&frames), "{frames}");
