@@ -1,12 +1,12 @@
 //! Branching angles: between a side branch and the branch that bears it.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::stats::quantile;
 use super::wood::Wood;
 
 /// The distribution of a tree's branching angles, in degrees.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Angles {
     /// Their mean; `None` for a tree with no fork.

@@ -16,7 +16,7 @@ mod wood;
 use std::f64::consts::PI;
 
 use glam::Vec3;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 pub use angles::Angles;
 pub use distance::Shape;
@@ -32,7 +32,7 @@ const WIDTH_DIRECTIONS: usize = 16;
 
 /// The size, form and crown fit of one tree. Lengths are metres. A figure is `None` where the tree
 /// has too little structure to define it.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Metrics {
     /// Drawn segments.

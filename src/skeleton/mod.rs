@@ -34,3 +34,8 @@ pub fn read(text: &str, up: Up, job: &Job) -> Result<Tree> {
     let (layout, rows) = table::read(text, up, job)?;
     assemble::tree(rows, &layout, job)
 }
+
+/// Whether a text starts as a skeleton file does.
+pub fn is_skeleton(text: &str) -> bool {
+    table::find_start(text).is_ok()
+}

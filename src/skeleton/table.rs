@@ -20,7 +20,7 @@ const MAX_COMMENTED_HEADER_LINE: usize = 200;
 const MAX_HEADER_BYTES: usize = 1 << 16;
 
 /// Where the rows begin, and how to read them.
-struct Start<'a> {
+pub struct Start<'a> {
     layout: Layout,
     separator: u8,
     header: Option<StringRecord>,
@@ -54,7 +54,7 @@ pub fn read(text: &str, up: Up, job: &Job) -> Result<(Layout, Vec<Row>)> {
     Ok((layout, rows))
 }
 
-fn find_start(text: &str) -> Result<Start<'_>> {
+pub fn find_start(text: &str) -> Result<Start<'_>> {
     let (mut offset, mut titles, mut complaint) = (0, 0, None);
     for (index, line) in text.split_inclusive('\n').enumerate() {
         let (from_here, below) = (&text[offset..], &text[offset + line.len()..]);

@@ -1,1 +1,47 @@
-//! Comparisons and parameter sweeps.
+//! Experiments: generators side by side, and parameter sweeps. They yield tables, not pictures.
+
+mod comparison;
+mod entry;
+pub(crate) mod figures;
+mod heap;
+mod journal;
+mod machine;
+mod plan;
+mod reference;
+mod results;
+mod sweep;
+pub(crate) mod table;
+#[cfg(test)]
+mod tests;
+mod trial;
+
+pub use comparison::Comparison;
+pub use entry::Entry;
+pub(crate) use entry::command_line;
+pub use heap::CountingAllocator;
+pub(crate) use machine::Machine;
+pub use plan::Study;
+pub(crate) use reference::Reference;
+pub(crate) use results::Group;
+pub use results::{Results, Run};
+pub(crate) use sweep::{Shard, Sweep};
+pub use trial::{Outcome, Status};
+
+/// The most runs in one comparison or sweep.
+const MAX_RUNS: usize = 1_000_000;
+/// The most timings of one run.
+const MAX_REPEATS: usize = 1000;
+
+/// Refuses an experiment that has no runs or too many. The runs are the product of `factors`.
+fn check_size(factors: impl IntoIterator<Item = usize>, repeats: usize) -> crate::Result<usize> {
+    if !(1..=MAX_REPEATS).contains(&repeats) {
+        return Err(crate::Error::limit(format!(
+            "{repeats} repeats is outside the limits of 1 to {MAX_REPEATS}"
+        )));
+    }
+    match factors.into_iter().fold(1, usize::saturating_mul) {
+        0 => Err(crate::Error::input("there is nothing to run: one of the lists is empty")),
+        runs @ ..=MAX_RUNS => Ok(runs),
+        _ => Err(crate::Error::limit(format!("this is more than the limit of {MAX_RUNS} runs"))),
+    }
+}

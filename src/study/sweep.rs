@@ -1,0 +1,194 @@
+//! Runs a study, whole or in shards, and gathers its runs.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use super::comparison::MAX_SAMPLES;
+use super::journal::{self, Journal, Record};
+use super::table::{self, Row};
+use super::trial::{self, Trial};
+use super::{Machine, Outcome, Study, figures};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::job::Job;
+use crate::recipe::{Grower, Plant, Recipe};
+use crate::rng::mix;
+
+/// Every `count`th run, from the `index`th. Shards count from 1.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Shard {
+    index: usize,
+    count: usize,
+}
+
+impl Shard {
+    pub const WHOLE: Self = Self { index: 1, count: 1 };
+}
+
+impl FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let numbers =
+            text.split_once('/').and_then(|(i, n)| Some((i.trim().parse().ok()?, n.trim().parse().ok()?)));
+        let shard = numbers.map(|(index, count)| Self { index, count });
+        shard
+            .filter(|shard| (1..=shard.count).contains(&shard.index))
+            .ok_or("write it as I/N, with I from 1 to N".into())
+    }
+}
+
+/// A study that is ready to run.
+pub struct Sweep<'a> {
+    pub study: &'a Study,
+    grower: &'a Grower,
+    job: &'a Job,
+    /// The key of each run, by point and then by seed.
+    keys: Vec<String>,
+    /// Each run, once the sweep is gathered.
+    records: Vec<Record>,
+}
+
+impl<'a> Sweep<'a> {
+    /// Fails at once on a crown or a source that cannot be read.
+    pub fn new(study: &'a Study, grower: &'a Grower, job: &'a Job) -> Result<Self> {
+        let mut contents = HashMap::<PathBuf, u64>::new();
+        let mut keys = Vec::new();
+        for point in 0..study.points() {
+            job.check()?;
+            let recipe = study.recipe(point, grower.registry())?;
+            let crown = recipe.crown.as_ref().filter(|crown| !crown.is_none());
+            crown.map(|crown| grower.crown(crown)).transpose()?;
+            let crown_file = crown.filter(|crown| crown.is_file()).map(|crown| PathBuf::from(&crown.shape));
+            let source_file = recipe
+                .source
+                .as_ref()
+                .filter(|source| source.text.is_none())
+                .and_then(|source| source.file.clone());
+            // Paths are relative to the study, so that each machine may keep it where it likes.
+            let mut text = recipe.to_toml(&study.folder)?;
+            for path in crown_file.into_iter().chain(source_file) {
+                if !contents.contains_key(&path) {
+                    contents.insert(path.clone(), hash(&files::read_bytes(&path)?));
+                }
+                text += &contents[&path].to_string();
+            }
+            let (version, limits) = (env!("CARGO_PKG_VERSION"), job.limits());
+            text += &format!("{version} {} {} {}", study.repeats, limits.branches, limits.modules);
+            let shared = hash(text.as_bytes());
+            keys.extend(study.seeds.iter().map(|seed| format!("{shared:016x}-{seed}")));
+        }
+        Ok(Self { study, grower, job, keys, records: Vec::new() })
+    }
+
+    /// Makes a shard's runs that `folder` does not hold yet. Returns how many it made and found.
+    pub fn run(&self, shard: Shard, folder: &Path) -> Result<(usize, usize)> {
+        let done = journal::read([folder])?;
+        let (found, wanted): (Vec<usize>, Vec<usize>) = (shard.index - 1..self.keys.len())
+            .step_by(shard.count)
+            .partition(|&run| done.contains_key(&self.keys[run]));
+        let mut journal = Journal::open(folder, &format!("shard-{}-of-{}", shard.index, shard.count))?;
+        let (machine, seeds) = (Machine::this(), &self.study.seeds);
+        for (count, &run) in wanted.iter().enumerate() {
+            self.job.set_stage(format!("run {} of {}", found.len() + count + 1, found.len() + wanted.len()));
+            self.job.advance(count as f32 / wanted.len() as f32)?;
+            let recipe = self.recipe(run / seeds.len(), seeds[run % seeds.len()])?;
+            let mut trial = Trial::prepare(&trial::bare(recipe, self.grower), self.grower, self.job)?;
+            if let Some((dial, _)) = trial.plant.as_ref().and_then(|plant| plant.adult.dial.as_ref())
+                && self.study.axes.iter().any(|axis| axis.key.eq_ignore_ascii_case(dial))
+            {
+                self.job
+                    .warn(format!("`branches` chooses `{dial}`, so varying it changes little or nothing"));
+            }
+            trial.weigh()?;
+            (0..self.study.repeats).try_for_each(|_| trial.time())?;
+            journal.add(&Record::new(self.keys[run].clone(), machine.clone(), trial.finish().0))?;
+        }
+        Ok((wanted.len(), found.len()))
+    }
+
+    /// Collects every run from some folders. Fails if any is missing.
+    pub fn gather<'p>(&mut self, folders: impl IntoIterator<Item = &'p Path>) -> Result<()> {
+        let done = journal::read(folders)?;
+        self.records = self.keys.iter().filter_map(|key| done.get(key).cloned()).collect();
+        match self.keys.iter().position(|key| !done.contains_key(key)) {
+            Some(first) => Err(Error::input(format!(
+                "{} of {} runs are missing, the first being run {}; run the unfinished shards, or sweep without --merge",
+                self.keys.len() - self.records.len(),
+                self.keys.len(),
+                first + 1
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// The outcome of each seed at a point.
+    pub fn outcomes(&self, point: usize) -> Vec<&Outcome> {
+        let seeds = self.study.seeds.len();
+        self.records[point * seeds..][..seeds].iter().map(|record| &record.outcome).collect()
+    }
+
+    /// The distinct machines that made the runs.
+    pub fn machines(&self) -> Vec<String> {
+        let mut machines: Vec<String> =
+            self.records.iter().map(|record| record.machine.to_string()).collect();
+        machines.sort();
+        machines.dedup();
+        machines
+    }
+
+    /// Writes `runs.csv` and `summary.csv`.
+    pub fn write_tables(&self, folder: &Path) -> Result<()> {
+        let points = || 0..self.study.points();
+        let runs = points().flat_map(|point| {
+            self.study.seeds.iter().zip(self.outcomes(point)).map(move |(&seed, outcome)| {
+                let seed = vec![("seed".into(), seed.into())];
+                [self.names(point), seed, figures::run_cells(outcome, &figures::ALL)].concat()
+            })
+        });
+        table::write(&folder.join("runs.csv"), runs)?;
+        let summary = |point| {
+            [self.names(point), figures::summary_cells(&self.outcomes(point), &figures::ALL)].concat()
+        };
+        table::write(&folder.join("summary.csv"), points().map(summary))
+    }
+
+    /// The points to draw, in rows: all of them, or an even choice with both ends.
+    pub fn grid(&self) -> Vec<Vec<usize>> {
+        let spaced = |count: usize, most: usize| {
+            let kept = count.min(most);
+            (0..kept).map(move |index| index * (count - 1) / (kept - 1).max(1))
+        };
+        let width = self.study.axes[0].values.len();
+        let columns = width.min(MAX_SAMPLES.isqrt());
+        let rows = spaced(self.study.points() / width, MAX_SAMPLES / columns);
+        rows.map(|row| spaced(width, columns).map(|column| row * width + column).collect()).collect()
+    }
+
+    /// The first seed's plant at a point, grown again for a picture; `None` if it fails.
+    pub fn sample(&self, point: usize) -> Result<Option<Plant>> {
+        let recipe = self.recipe(point, self.study.seeds[0])?;
+        let recipe = if self.study.leaves { recipe } else { trial::bare(recipe, self.grower) };
+        let plant = trial::grow(&recipe, self.grower, &self.job.part());
+        self.job.check().map(|()| plant.ok())
+    }
+
+    fn recipe(&self, point: usize, seed: u64) -> Result<Recipe> {
+        Ok(self.study.recipe(point, self.grower.registry())?.with_seed(seed))
+    }
+
+    fn names(&self, point: usize) -> Row {
+        // A key such as `length` or `branches` is also the name of a figure.
+        let column = |key: &str| match figures::Figure::named(key) {
+            Ok(figure) if figure.name == "branches" => "target".into(),
+            Ok(_) => format!("set_{key}"),
+            Err(_) => key.to_owned(),
+        };
+        self.study.values(point).map(|(axis, value)| (column(&axis.key), value.into())).collect()
+    }
+}
+
+fn hash(bytes: &[u8]) -> u64 {
+    bytes.iter().fold(0, |hash, &byte| mix(hash ^ u64::from(byte)))
+}
