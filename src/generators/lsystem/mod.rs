@@ -1,11 +1,50 @@
-//! An L-system.
+//! Grows a grammar. With none it grows the built-in topiary, which is pruned by the crown as it
+//! grows (Prusinkiewicz, James and Měch 1994).
 
-use super::{Generator, Request, Source};
-use crate::error::{Error, Result};
+use std::sync::{Arc, LazyLock, Mutex};
+
+use super::{Dial, Generator, Request, Source, Step, variant_param};
+use crate::error::Result;
+use crate::files;
+use crate::job::lock;
+use crate::lsystem::{Grammar, Surroundings};
 use crate::params::Schema;
 use crate::tree::Tree;
 
+/// The grammar that grows when a recipe names none.
+pub(crate) const DEFAULT_GRAMMAR: &str = include_str!("topiary.lsys");
+const CLASSIC_GRAMMAR: &str = include_str!("topiary-classic.lsys");
+
+/// A grammar that declares this parameter takes it as the number of branches to aim for.
+const SIZE_PARAMETER: &str = "shoots";
+/// How much of the word a step's caption shows.
+const CAPTION_MODULES: usize = 200;
+
 pub struct LSystem;
+
+fn built_in(is_classic: bool) -> Arc<Grammar> {
+    static COMPILED: LazyLock<[Arc<Grammar>; 2]> = LazyLock::new(|| {
+        [DEFAULT_GRAMMAR, CLASSIC_GRAMMAR].map(|text| Arc::new(Grammar::parse(text).expect("it is built in")))
+    });
+    COMPILED[usize::from(is_classic)].clone()
+}
+
+/// One growth asks for its grammar several times, and a dragged slider many more.
+fn compile(source: &Source) -> Result<Arc<Grammar>> {
+    static LAST: Mutex<Option<(String, Arc<Grammar>)>> = Mutex::new(None);
+    source.parse(|text| {
+        if let Some((_, grammar)) = lock(&LAST).as_ref().filter(|(known, _)| known == text) {
+            return Ok(grammar.clone());
+        }
+        let grammar = Arc::new(Grammar::parse(text)?);
+        *lock(&LAST) = Some((text.to_owned(), grammar.clone()));
+        Ok(grammar)
+    })
+}
+
+fn grammar_of(request: &Request) -> Result<Arc<Grammar>> {
+    request.source.map_or_else(|| Ok(built_in(request.is_classic())), compile)
+}
 
 impl Generator for LSystem {
     fn name(&self) -> &str {
@@ -13,14 +52,55 @@ impl Generator for LSystem {
     }
 
     fn summary(&self) -> &str {
-        "An L-system."
+        "Rewrites a word by a grammar and draws it with a turtle (Prusinkiewicz and Lindenmayer 1990); \
+         its own grammar is pruned by the crown as it grows."
     }
 
-    fn schema(&self, _source: Option<&Source>) -> Result<Schema> {
-        Ok(Vec::new())
+    fn schema(&self, source: Option<&Source>) -> Result<Schema> {
+        match source {
+            Some(source) => compile(source)?.schema().map_err(|error| source.locate(error)),
+            None => Ok([vec![variant_param()], built_in(false).schema()?].concat()),
+        }
     }
 
-    fn grow(&self, _request: &Request) -> Result<Tree> {
-        Err(Error::input("`lsystem` is not built yet"))
+    fn grow(&self, request: &Request) -> Result<Tree> {
+        let grown = grow(&*grammar_of(request)?, request);
+        grown.map_err(|error| match request.source {
+            Some(source) => source.locate(error),
+            None => error,
+        })
     }
+
+    fn dial(&self, request: &Request, branches: usize) -> Option<Dial> {
+        let grammar = grammar_of(request).ok()?;
+        Some(match grammar.declared().iter().any(|param| param.name == SIZE_PARAMETER) {
+            true => Dial::power(SIZE_PARAMETER, branches as f64, 1.0),
+            false => Dial::steps("iterations", request.params.count("iterations").div_ceil(2) as i64),
+        })
+    }
+}
+
+fn grow(grammar: &Grammar, request: &Request) -> Result<Tree> {
+    let (job, blocks) = (request.job, |start, end| request.blocks(start, end));
+    let folder = request.source.and_then(|source| source.file.as_deref()).map(files::folder_of);
+    let is_alone = request.obstacles.is_empty() && request.rivals.is_empty();
+    let around = Surroundings {
+        crown: request.crown,
+        folder: folder.as_deref(),
+        radii: request.radii,
+        is_blocked: if is_alone { None } else { Some(&blocks) },
+    };
+    let growth = grammar.growth(request.params, request.seed, around)?;
+    growth.warn(job);
+    if request.observer.is_none() {
+        return growth.grow(job);
+    }
+    let word = growth.derive_watched(job, |step, word| {
+        let caption =
+            format!("step {step}, {} modules: {}", word.len(), word.excerpt(grammar, CAPTION_MODULES));
+        let lines = growth.lines(word, &job.part())?;
+        request.show(|| Step { caption, lines, ..Step::default() });
+        Ok(())
+    })?;
+    growth.draw(&word, job)
 }

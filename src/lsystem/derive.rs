@@ -1,0 +1,177 @@
+//! From the axiom to the finished word: steps, macros, and sizes that are known in advance.
+
+use super::Growth;
+use super::alphabet::{Action, CUT, SYMBOLS};
+use super::rewrite::{Pass, compute_arguments, module_limit, too_long};
+use super::rule::{Fate, Rule, RuleSet};
+use super::word::Word;
+use crate::error::{Error, Result};
+use crate::job::Job;
+use crate::rng::mix;
+
+/// Rules for many steps at once are worth making for words of at least this many modules.
+const LEAP_WORD: f64 = 100_000.0;
+/// Such rules stop growing at about this many modules in all, so that they stay in the cache.
+const LEAP_TABLE: usize = 8_000;
+
+/// The numbers of the passes that have no step of their own, for their random draws.
+const AXIOM: u64 = u64::MAX;
+const DRAWING: u64 = u64::MAX - 1;
+
+impl Growth<'_> {
+    /// The word after all the steps.
+    pub fn derive(&self, job: &Job) -> Result<Word> {
+        let size = self.foresee(job)?;
+        let grammar = self.grammar;
+        let is_plain = grammar.macros.rules.is_empty() && grammar.alphabet.arities == [0; SYMBOLS];
+        if is_plain && size.is_some_and(|size| size > LEAP_WORD) {
+            return self.derive_in_leaps(job);
+        }
+        self.derive_step_by_step(job, |_, _| Ok(()))
+    }
+
+    /// The same word, after `watch` has seen the axiom and the word at each step.
+    pub(crate) fn derive_watched(
+        &self,
+        job: &Job,
+        watch: impl FnMut(usize, &Word) -> Result<()>,
+    ) -> Result<Word> {
+        self.foresee(job)?;
+        self.derive_step_by_step(job, watch)
+    }
+
+    fn derive_step_by_step(
+        &self,
+        job: &Job,
+        mut watch: impl FnMut(usize, &Word) -> Result<()>,
+    ) -> Result<Word> {
+        let grammar = self.grammar;
+        let (has_cuts, has_queries) = (grammar.writes(CUT), grammar.has(Action::is_query));
+        self.world.forget_claims();
+        let mut word = self.axiom(job)?;
+        for step in 0..=self.iterations {
+            if step > 0 {
+                job.advance(step as f32 / self.iterations as f32)?;
+                if has_cuts {
+                    word = word.without_cuts(&grammar.alphabet).unwrap_or(word);
+                }
+                let at_step = |error: Error| match error.line() {
+                    None => Error::new(error.kind(), format!("at step {step}, {}", error.cause())),
+                    Some(_) => error,
+                };
+                if let Some(next) = self.rewrite(&grammar.growth, &word, step as u64, job).map_err(at_step)? {
+                    word = next;
+                    word = self.expand_macros(word, step as u64, job).map_err(at_step)?;
+                }
+            }
+            if has_queries {
+                self.answer_queries(&mut word, job)?;
+            }
+            watch(step, &word)?;
+        }
+        Ok(word)
+    }
+
+    /// With plain rules, what a module becomes after many steps is itself one rule. The last steps,
+    /// which are nearly all the work, then come down to copying long runs.
+    fn derive_in_leaps(&self, job: &Job) -> Result<Word> {
+        let (growth, mut word) = (&self.grammar.growth, self.axiom(job)?);
+        let kinds =
+            self.grammar.alphabet.iter().map(|(symbol, _)| symbol).filter(|&symbol| growth.rewrites(symbol));
+        let mut table: Vec<_> =
+            kinds.map(|symbol| (symbol, Word { symbols: vec![symbol], ..Word::default() })).collect();
+        let advance = |set: &RuleSet, word: &mut Word| -> Result<()> {
+            if let Some(next) = self.rewrite(set, word, 0, job)? {
+                *word = next;
+            }
+            Ok(())
+        };
+        let mut leap = 0;
+        while leap == 0
+            || leap < self.iterations && table.iter().map(|(_, word)| word.len()).sum::<usize>() < LEAP_TABLE
+        {
+            table.iter_mut().try_for_each(|(_, word)| advance(growth, word))?;
+            leap += 1;
+        }
+        let leaps =
+            RuleSet::new(table.into_iter().map(|(symbol, word)| Rule::plain(symbol, word.symbols)).collect());
+        (0..self.iterations % leap).try_for_each(|_| advance(growth, &mut word))?;
+        (0..self.iterations / leap).try_for_each(|_| advance(&leaps, &mut word))?;
+        Ok(word)
+    }
+
+    /// The word as the turtle reads it, if drawing rules or cuts make that another one.
+    pub(super) fn drawn_form(&self, word: &Word, job: &Job) -> Result<Option<Word>> {
+        let drawn = self.rewrite(&self.grammar.drawing, word, DRAWING, job)?;
+        let drawn = drawn.map(|drawn| self.expand_macros(drawn, DRAWING, job)).transpose()?;
+        Ok(drawn.as_ref().unwrap_or(word).without_cuts(&self.grammar.alphabet).or(drawn))
+    }
+
+    fn axiom(&self, job: &Job) -> Result<Word> {
+        let axiom = &self.grammar.axiom;
+        let mut arguments = vec![0.0; axiom.successor.arguments.len()];
+        compute_arguments(axiom, &mut self.machine(AXIOM), &mut arguments)?;
+        self.expand_macros(Word { symbols: axiom.successor.symbols.clone(), arguments }, 0, job)
+    }
+
+    fn rewrite(&self, set: &RuleSet, word: &Word, pass: u64, job: &Job) -> Result<Option<Word>> {
+        if set.rules.is_empty() {
+            return Ok(None);
+        }
+        let spots =
+            if set.senses.contains(&true) { self.survey(word, &set.senses, job)? } else { Vec::new() };
+        Pass { alphabet: &self.grammar.alphabet, set, word, spots: &spots, machine: &self.machine(pass), job }
+            .run()
+    }
+
+    /// No macro calls itself, so as many rounds as there are macros expand them all.
+    fn expand_macros(&self, mut word: Word, pass: u64, job: &Job) -> Result<Word> {
+        for round in 1..=self.grammar.macros.rules.len() as u64 {
+            match self.rewrite(&self.grammar.macros, &word, mix(pass) ^ round, job)? {
+                Some(expanded) => word = expanded,
+                None => break,
+            }
+        }
+        Ok(word)
+    }
+
+    /// The number of modules in the finished word, if every rule is certain to apply. A word that
+    /// would pass the limit at any step is refused before it is begun.
+    fn foresee(&self, job: &Job) -> Result<Option<f64>> {
+        let grammar = self.grammar;
+        let is_certain = |set: &RuleSet| !set.fates.contains(&Fate::Depends);
+        if !is_certain(&grammar.growth) || !is_certain(&grammar.macros) || grammar.writes(CUT) {
+            return Ok(None);
+        }
+        // The length that each kind reaches by itself, step by step.
+        let through = |set: &RuleSet, lengths: Vec<f64>| -> Vec<f64> {
+            let after = |(fate, &unchanged): (&Fate, &f64)| match *fate {
+                Fate::Always(rule) => length(&set.rules[rule as usize], &lengths),
+                _ => unchanged,
+            };
+            set.fates.iter().zip(&lengths).map(after).collect()
+        };
+        let expanded = |lengths| {
+            (0..grammar.macros.rules.len()).fold(lengths, |lengths, _| through(&grammar.macros, lengths))
+        };
+        let mut lengths = expanded(vec![1.0; grammar.alphabet.modules.len()]);
+        let mut largest = (0, length(&grammar.axiom, &lengths));
+        for step in 1..=self.iterations {
+            job.check()?;
+            lengths = expanded(through(&grammar.growth, lengths));
+            let size = length(&grammar.axiom, &lengths);
+            largest = if size >= largest.1 { (step, size) } else { largest };
+        }
+        let size = match largest.1 {
+            size if size <= module_limit(job) as f64 => return Ok(Some(length(&grammar.axiom, &lengths))),
+            size if size < 1e15 => size.to_string(),
+            size if size.is_finite() => format!("{size:.2e}"),
+            _ => "more than 1e308".into(),
+        };
+        Err(too_long(&format!("after {} steps the word would have {size} modules", largest.0), job))
+    }
+}
+
+fn length(rule: &Rule, lengths: &[f64]) -> f64 {
+    rule.successor.symbols.iter().map(|&symbol| lengths[symbol as usize]).sum()
+}

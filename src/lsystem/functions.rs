@@ -1,0 +1,102 @@
+//! The operators, functions and constants that expressions may use.
+
+use super::machine::Function::{self, *};
+use super::machine::string_index;
+
+/// How tightly a prefix `-` or `!` binds: less than `^`, so that `-x^2` is negative.
+pub const PREFIX: u8 = 7;
+pub const POWER: u8 = 8;
+pub const AND: u8 = 2;
+pub const OR: u8 = 1;
+
+/// Each operator's mark and precedence. Longer marks come first; the single `&`, `|` and `=` are
+/// the book's.
+pub const OPERATORS: [(&str, u8, Function); 18] = [
+    ("||", OR, Pure(or)),
+    ("|", OR, Pure(or)),
+    ("&&", AND, Pure(and)),
+    ("&", AND, Pure(and)),
+    ("==", 3, Pure(equal)),
+    ("=", 3, Pure(equal)),
+    ("!=", 3, Pure(|a, b| 1.0 - equal(a, b))),
+    ("<=", 4, Pure(|a, b| if_numbers(a, b, (a <= b).into()))),
+    (">=", 4, Pure(|a, b| if_numbers(a, b, (a >= b).into()))),
+    ("<", 4, Pure(|a, b| if_numbers(a, b, (a < b).into()))),
+    (">", 4, Pure(|a, b| if_numbers(a, b, (a > b).into()))),
+    ("+", 5, Add),
+    ("-", 5, Subtract),
+    ("**", POWER, Pure(f64::powf)),
+    ("*", 6, Multiply),
+    ("/", 6, Divide),
+    ("%", 6, Pure(|a, b| a % b)),
+    ("^", POWER, Pure(f64::powf)),
+];
+
+pub const NEGATE: Function = Pure(|a, _| -a);
+pub const NOT: Function = Pure(|a, _| if_numbers(a, a, (a == 0.0).into()));
+/// The first operand, unless that is NaN: how a parameter overrides a key.
+pub const OR_ELSE: Function = Pure(|a, b| if a.is_nan() { b } else { a });
+
+/// Each function's name and number of arguments. Those with none are written without parentheses.
+pub const FUNCTIONS: [(&str, usize, Function); 32] = [
+    ("sqrt", 1, Pure(|a, _| a.sqrt())),
+    ("pow", 2, Pure(f64::powf)),
+    ("exp", 1, Pure(|a, _| a.exp())),
+    ("log", 1, Pure(|a, _| a.ln())),
+    ("sin", 1, Pure(|a, _| sine(a))),
+    ("cos", 1, Pure(|a, _| sine(a + 90.0))),
+    ("tan", 1, Pure(|a, _| sine(a) / sine(a + 90.0))),
+    ("asin", 1, Pure(|a, _| a.asin().to_degrees())),
+    ("acos", 1, Pure(|a, _| a.acos().to_degrees())),
+    ("atan", 1, Pure(|a, _| a.atan().to_degrees())),
+    ("atan2", 2, Pure(|a, b| a.atan2(b).to_degrees())),
+    ("min", 2, Pure(|a, b| if_numbers(a, b, a.min(b)))),
+    ("max", 2, Pure(|a, b| if_numbers(a, b, a.max(b)))),
+    ("abs", 1, Pure(|a, _| a.abs())),
+    ("floor", 1, Pure(|a, _| a.floor())),
+    ("ceil", 1, Pure(|a, _| a.ceil())),
+    ("round", 1, Pure(|a, _| a.round())),
+    ("if", 3, If),
+    ("random", 2, Random),
+    ("here_x", 0, Position(0)),
+    ("here_y", 0, Position(1)),
+    ("here_z", 0, Position(2)),
+    ("heading_x", 0, Heading(0)),
+    ("heading_y", 0, Heading(1)),
+    ("heading_z", 0, Heading(2)),
+    ("inside", 1, InsideAhead),
+    ("inside", 3, InsideAt),
+    ("blocked", 1, BlockedAhead),
+    ("claim", 2, Claim),
+    ("part_x", 1, Part(0)),
+    ("part_y", 1, Part(1)),
+    ("part_z", 1, Part(2)),
+];
+
+pub const CONSTANTS: [(&str, f64); 2] =
+    [("pi", std::f64::consts::PI), ("golden_angle", 137.507_764_050_037_85)];
+
+/// Exactly zero at half turns, so that `cos(90)` prints as 0.
+fn sine(degrees: f64) -> f64 {
+    if degrees % 180.0 == 0.0 { 0.0 } else { degrees.to_radians().sin() }
+}
+
+/// A fault in an operand must reach the result, where it is reported.
+fn if_numbers(a: f64, b: f64, result: f64) -> f64 {
+    if a.is_finite() && b.is_finite() { result } else { f64::NAN }
+}
+
+fn equal(a: f64, b: f64) -> f64 {
+    match (string_index(a), string_index(b)) {
+        (None, None) => if_numbers(a, b, (a == b).into()),
+        (a, b) => (a == b).into(),
+    }
+}
+
+fn and(a: f64, b: f64) -> f64 {
+    if a == 0.0 { 0.0 } else { if_numbers(a, b, (b != 0.0).into()) }
+}
+
+fn or(a: f64, b: f64) -> f64 {
+    if a != 0.0 { if_numbers(a, a, 1.0) } else { if_numbers(b, b, (b != 0.0).into()) }
+}

@@ -1,0 +1,173 @@
+//! A grammar with values for its parameters: all that is fixed while one plant grows.
+
+use glam::DVec3;
+
+use super::alphabet::Action;
+use super::grammar::{Grammar, MAX_ITERATIONS, Setting};
+use super::machine::{Machine, string_index};
+use super::paint::Tint;
+use super::statement::Key;
+use super::turtle::{self, Style};
+use super::world::{CROWN_FACTS, Spot, Surroundings, World};
+use super::{Word, validate};
+use crate::error::Result;
+use crate::job::Job;
+use crate::params::{Params, Value};
+use crate::rng::mix;
+use crate::tree::Tree;
+
+/// One plant of a grammar, ready to be derived and drawn.
+pub struct Growth<'a> {
+    pub(super) grammar: &'a Grammar,
+    pub(super) world: World<'a>,
+    pub(super) slots: Vec<f64>,
+    pub(super) iterations: usize,
+    pub(super) style: Style,
+    seed: u64,
+}
+
+impl<'a> Growth<'a> {
+    pub(super) fn new(
+        grammar: &'a Grammar,
+        params: &Params,
+        seed: u64,
+        around: Surroundings<'a>,
+    ) -> Result<Self> {
+        let world = World::new(around);
+        let mut slots = grammar.program.slots.clone();
+        slots[..CROWN_FACTS.len()].copy_from_slice(&world.crown_facts());
+        let chosen = |name: &str| params.get(name).filter(|_| params.is_set(name));
+        for input in &grammar.inputs {
+            if let Some(value) = chosen(&input.name).and_then(Value::as_number) {
+                slots[input.slot as usize] = value;
+            }
+        }
+        let mut machine = Machine { slots, spot: Spot::default(), key: mix(seed), world: &world };
+        machine.run(&grammar.program.prelude);
+        let slots = machine.slots;
+        let keys = Keys { grammar, slots: &slots };
+        let steps = format!("a whole number from 0 to {MAX_ITERATIONS}");
+        let is_count = |steps: f64| steps.fract() == 0.0 && (0.0..=MAX_ITERATIONS as f64).contains(&steps);
+        let iterations = match chosen("iterations").and_then(Value::as_number) {
+            Some(steps) => steps,
+            None => keys.number(Key::Iterations, &steps, is_count)?.unwrap_or_default(),
+        } as usize;
+        let style = keys.style(chosen("fan").map(|fan| *fan == true.into()))?;
+        Ok(Self { grammar, world, slots, iterations, style, seed })
+    }
+
+    /// The number of steps that it takes.
+    pub fn iterations(&self) -> usize {
+        self.iterations
+    }
+
+    /// Derives the word and draws it.
+    pub fn grow(&self, job: &Job) -> Result<Tree> {
+        self.draw(&self.derive(job)?, job)
+    }
+
+    /// Loads every file that the grammar names, and warns of rules that can never apply.
+    pub(crate) fn check(&self, job: &Job) -> Result<()> {
+        self.warn(job);
+        super::organs::Library::new(self, job).map(drop)
+    }
+
+    /// Warns of rules that can never apply.
+    pub(crate) fn warn(&self, job: &Job) {
+        validate::warnings(self.grammar).into_iter().for_each(|warning| job.warn(warning));
+    }
+
+    /// A machine whose random draws belong to one pass over the word.
+    pub(super) fn machine(&self, pass: u64) -> Machine<'_> {
+        let key = mix(mix(self.seed) ^ mix(pass));
+        Machine { slots: self.slots.clone(), spot: Spot::default(), key, world: &self.world }
+    }
+
+    /// Where the turtle is at each module of some kinds.
+    pub(super) fn survey(&self, word: &Word, wanted: &[bool; 256], job: &Job) -> Result<Vec<Spot>> {
+        turtle::survey(word, &self.grammar.alphabet, &self.style, wanted, job)
+    }
+
+    /// Fills in the arguments of every `?P` and `?H`.
+    pub(super) fn answer_queries(&self, word: &mut Word, job: &Job) -> Result<()> {
+        let (alphabet, mut wanted) = (&self.grammar.alphabet, [false; 256]);
+        alphabet.iter().for_each(|(symbol, module)| wanted[symbol as usize] = module.action.is_query());
+        let (mut spots, mut rest) = (self.survey(word, &wanted, job)?.into_iter(), &mut word.arguments[..]);
+        for &symbol in &word.symbols {
+            let arguments = rest.split_off_mut(..alphabet.arity(symbol)).unwrap_or_default();
+            if wanted[symbol as usize] {
+                let (spot, module) = (spots.next().unwrap_or_default(), alphabet.module(symbol));
+                let answer = if module.action == Action::AskPosition { spot.position } else { spot.heading };
+                if !answer.is_finite() {
+                    return Err(module.place.error("the turtle's place here is not finite"));
+                }
+                arguments.iter_mut().zip(answer.to_array()).for_each(|(argument, value)| *argument = value);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Reads the values of a grammar's keys.
+struct Keys<'a> {
+    grammar: &'a Grammar,
+    slots: &'a [f64],
+}
+
+impl Keys<'_> {
+    fn values(&self, setting: &Setting) -> Vec<f64> {
+        setting.values.iter().map(|&slot| self.slots[slot as usize]).collect()
+    }
+
+    fn number(&self, key: Key, takes: &str, fits: impl Fn(f64) -> bool) -> Result<Option<f64>> {
+        let Some(setting) = self.grammar.settings.get(&key) else { return Ok(None) };
+        match self.values(setting)[0] {
+            value if value.is_finite() && fits(value) => Ok(Some(value)),
+            value if string_index(value).is_some() => {
+                Err(setting.place.error(format!("`{}` takes {takes}", key.name())))
+            }
+            value => {
+                Err(setting.place.error(format!("`{}` cannot be {value}; it takes {takes}", key.name())))
+            }
+        }
+    }
+
+    fn tropism(&self, setting: &Setting) -> Result<DVec3> {
+        let pull = turtle::pull(&self.values(setting));
+        if pull.is_finite() { Ok(pull) } else { Err(setting.place.error("a tropism takes finite numbers")) }
+    }
+
+    fn style(&self, fans: Option<bool>) -> Result<Style> {
+        let any = |key| self.number(key, "a finite number", |_| true);
+        let positive = |key| self.number(key, "a number above 0", |value| value > 0.0);
+        let (grammar, flag) = (self.grammar, |key| any(key).map(|value| value.map(|value| value != 0.0)));
+        let mut own_pulls = Vec::new();
+        for (symbol, setting) in &grammar.own_tropisms {
+            own_pulls.push((*symbol, self.tropism(setting)?));
+        }
+        let tint = match grammar.settings.get(&Key::Color) {
+            Some(setting) => Tint::read(&self.values(setting), &grammar.program.strings)
+                .map_err(|error| setting.place.locate(error))?,
+            None => Tint::Natural,
+        };
+        let angle = any(Key::Angle)?.unwrap_or_default();
+        Ok(Style {
+            angle,
+            half_angle: turtle::half_angle(angle),
+            step: any(Key::Step)?.unwrap_or_default(),
+            pull: grammar
+                .settings
+                .get(&Key::Tropism)
+                .map_or(Ok(DVec3::ZERO), |setting| self.tropism(setting))?,
+            own_pulls,
+            fans: fans.or(flag(Key::Fan)?).unwrap_or_else(|| grammar.could_fan()),
+            radius: any(Key::Radius)?,
+            radius_step: any(Key::RadiusStep)?,
+            thinning: positive(Key::Thinning)?,
+            tint,
+            tint_step: any(Key::ColorStep)?.unwrap_or(0.05) as f32,
+            size: positive(Key::Size)?,
+            is_smooth: flag(Key::Smooth)?.unwrap_or(false),
+        })
+    }
+}

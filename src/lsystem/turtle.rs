@@ -1,0 +1,206 @@
+//! The turtle's place and frame (Prusinkiewicz and Lindenmayer 1990, sections 1.5 and 2).
+//!
+//! Its frame is a rotation that takes Y to its heading, −X to its left and Z to its up.
+
+use glam::{DMat3, DQuat, DVec3};
+
+use super::alphabet::{Action, Alphabet, CLOSE, OPEN, SYMBOLS, Symbol};
+use super::paint::Tint;
+use super::word::Word;
+use super::world::Spot;
+use crate::error::Result;
+use crate::job::Job;
+
+/// How many modules the turtle reads between two looks at its job.
+pub const MODULES_PER_CHECK: usize = 1 << 14;
+
+/// What a grammar's keys tell the turtle.
+#[derive(Debug, Clone)]
+pub struct Style {
+    pub angle: f64,
+    pub half_angle: (f64, f64),
+    pub step: f64,
+    /// The tropism vector times its strength.
+    pub pull: DVec3,
+    pub own_pulls: Vec<(Symbol, DVec3)>,
+    pub fans: bool,
+    pub radius: Option<f64>,
+    pub radius_step: Option<f64>,
+    pub thinning: Option<f64>,
+    pub tint: Tint,
+    pub tint_step: f32,
+    pub size: Option<f64>,
+    pub is_smooth: bool,
+}
+
+/// The sine and cosine of half of an angle in degrees.
+#[inline]
+pub fn half_angle(degrees: f64) -> (f64, f64) {
+    (degrees * (std::f64::consts::PI / 360.0)).sin_cos()
+}
+
+/// A tropism from `x, y, z, strength`, or from a strength alone, which pulls down.
+pub fn pull(values: &[f64]) -> DVec3 {
+    match *values {
+        [x, y, z, strength] => DVec3::new(x, y, z) * strength,
+        [strength, ..] => DVec3::NEG_Y * strength,
+        [] => DVec3::ZERO,
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Turtle {
+    pub position: DVec3,
+    pub frame: DQuat,
+    pull: DVec3,
+    /// The side to which the next branch fans out, as 1 or −1.
+    side: f64,
+}
+
+impl Turtle {
+    pub fn new(style: &Style) -> Self {
+        Self { position: DVec3::ZERO, frame: DQuat::IDENTITY, pull: style.pull, side: 1.0 }
+    }
+
+    #[inline]
+    pub fn heading(&self) -> DVec3 {
+        let [x, y, z, w] = self.frame.to_array();
+        DVec3::new(2.0 * (x * y - w * z), 1.0 - 2.0 * (x * x + z * z), 2.0 * (y * z + w * x))
+    }
+
+    /// Moves without drawing.
+    #[inline]
+    pub fn advance(&mut self, arguments: &[f64], style: &Style) {
+        self.position += self.heading() * arguments.first().copied().unwrap_or(style.step);
+    }
+
+    /// Moves along a segment, and then yields to the tropism.
+    #[inline]
+    pub fn grow(&mut self, symbol: Symbol, arguments: &[f64], style: &Style) {
+        self.advance(arguments, style);
+        self.side = -self.side;
+        let pull =
+            style.own_pulls.iter().find(|(own, _)| *own == symbol).map_or(self.pull, |&(_, pull)| pull);
+        if pull != DVec3::ZERO {
+            self.frame = (DQuat::from_scaled_axis(self.heading().cross(pull)) * self.frame).normalize();
+        }
+    }
+
+    /// Turns just inside a `[`, or the other way just after a `]`, if branches fan out.
+    #[inline]
+    pub fn fan(&mut self, is_entering: bool, style: &Style) {
+        if style.fans {
+            let (sin, cos) = style.half_angle;
+            self.frame = about_up(self.frame, sin * if is_entering { self.side } else { -self.side }, cos);
+        }
+    }
+
+    /// Obeys a module that changes only the frame or the tropism, and ignores any other.
+    #[inline(always)]
+    pub fn steer(&mut self, action: Action, arguments: &[f64], style: &Style) {
+        let mut turn = |about: fn(DQuat, f64, f64) -> DQuat, sign: f64| {
+            let (sin, cos) = arguments.first().map_or(style.half_angle, |&degrees| half_angle(degrees));
+            self.frame = about(self.frame, sign * sin, cos);
+        };
+        match action {
+            Action::Left => turn(about_up, 1.0),
+            Action::Right => turn(about_up, -1.0),
+            Action::Down => turn(about_left, 1.0),
+            Action::Up => turn(about_left, -1.0),
+            Action::RollLeft => turn(about_heading, 1.0),
+            Action::RollRight => turn(about_heading, -1.0),
+            Action::Flip => self.frame = about_up(self.frame, 1.0, 0.0),
+            Action::Level => self.level(),
+            Action::Towards => self.face(arguments),
+            Action::Tropism => self.pull = pull(arguments),
+            _ => {}
+        }
+    }
+
+    fn level(&mut self) {
+        let heading = self.heading();
+        let left = DVec3::Y.cross(heading);
+        if left.length_squared() > 1e-12 {
+            let left = left.normalize();
+            self.frame = DQuat::from_mat3(&DMat3::from_cols(-left, heading, heading.cross(left))).normalize();
+        }
+    }
+
+    /// Turns towards the point `x, y, z`, by a share of the angle if there is a fourth argument.
+    fn face(&mut self, arguments: &[f64]) {
+        let [x, y, z, ref share @ ..] = *arguments else { return };
+        if let Some(wanted) = (DVec3::new(x, y, z) - self.position).try_normalize() {
+            let turn = DQuat::from_rotation_arc(self.heading().normalize(), wanted).to_scaled_axis();
+            self.frame =
+                (DQuat::from_scaled_axis(turn * share.first().unwrap_or(&1.0)) * self.frame).normalize();
+        }
+    }
+}
+
+// Products with a rotation about one of the turtle's own axes, without their zero terms.
+
+#[inline(always)]
+fn about_up(frame: DQuat, sin: f64, cos: f64) -> DQuat {
+    let [x, y, z, w] = frame.to_array();
+    DQuat::from_xyzw(x * cos + y * sin, y * cos - x * sin, z * cos + w * sin, w * cos - z * sin)
+}
+
+#[inline(always)]
+fn about_left(frame: DQuat, sin: f64, cos: f64) -> DQuat {
+    let [x, y, z, w] = frame.to_array();
+    DQuat::from_xyzw(x * cos - w * sin, y * cos - z * sin, z * cos + y * sin, w * cos + x * sin)
+}
+
+#[inline(always)]
+fn about_heading(frame: DQuat, sin: f64, cos: f64) -> DQuat {
+    let [x, y, z, w] = frame.to_array();
+    DQuat::from_xyzw(x * cos - z * sin, y * cos + w * sin, z * cos + x * sin, w * cos - y * sin)
+}
+
+/// Where the turtle is at each module of the wanted kinds.
+///
+/// Moves wait in a list until a wanted module needs them, so a finished branch costs no arithmetic.
+pub fn survey(
+    word: &Word,
+    alphabet: &Alphabet,
+    style: &Style,
+    wanted: &[bool; SYMBOLS],
+    job: &Job,
+) -> Result<Vec<Spot>> {
+    let (mut turtle, mut saved, mut spots) = (Turtle::new(style), Vec::new(), Vec::new());
+    let mut waiting: Vec<(Symbol, &[f64])> = Vec::new();
+    // Where each waiting `[` is in that list.
+    let mut waiting_branches = Vec::new();
+    for (index, (symbol, arguments)) in word.modules(alphabet).enumerate() {
+        if index % MODULES_PER_CHECK == 0 {
+            job.check()?;
+        }
+        if wanted[symbol as usize] {
+            waiting_branches.clear();
+            for (symbol, arguments) in waiting.drain(..) {
+                match alphabet.module(symbol).action {
+                    Action::Draw => turtle.grow(symbol, arguments, style),
+                    Action::Jump => turtle.advance(arguments, style),
+                    Action::Push => {
+                        saved.push(turtle);
+                        turtle.fan(true, style);
+                    }
+                    Action::Pop => turtle.fan(false, style),
+                    action => turtle.steer(action, arguments, style),
+                }
+            }
+            spots.push(Spot { position: turtle.position, heading: turtle.heading() });
+        }
+        if symbol == OPEN {
+            waiting_branches.push(waiting.len());
+        } else if symbol == CLOSE {
+            let branch = waiting_branches.pop();
+            waiting.truncate(branch.unwrap_or(0));
+            if branch.is_none() {
+                turtle = saved.pop().unwrap_or(turtle);
+            }
+        }
+        waiting.push((symbol, arguments));
+    }
+    Ok(spots)
+}
