@@ -25,6 +25,8 @@ const FEWEST_BRANCHES: usize = 30;
 const RESTARTS: u64 = 100;
 /// The side of the cell that a shoot claims, over its length.
 const CLAIM: f32 = 0.8;
+/// The weight that turns shoots away from the first fork.
+const OUTWARDS: f32 = 0.22;
 /// Random directions are drawn once and reused, since drawing one costs more than the rest of a shoot.
 const JITTERS: usize = 1024;
 const MAX_SIZES: usize = 40;
@@ -218,20 +220,22 @@ fn fill_crown(request: &Request, wood: &mut TreeBuilder) -> Result<()> {
     let (spread, lift) = (params.float("angle").to_radians().tan(), Vec3::Y * params.float("tropism"));
     let mut stream = rng::stream(request.seed, "fractal");
     let jitters: [Vec3; JITTERS] = std::array::from_fn(|_| rng::direction(&mut stream) * spread * 1.25);
-    let ends = scaffold::limbs(request, wood, limbs, 0.55, longest * 0.7)?;
+    let fork = Vec3::Y * scaffold::fork_height(request)?;
+    let ends = scaffold::limbs(request, wood, limbs, 0.4, longest * 0.7)?;
     let (last, in_garden) = (sizes.len() - 1, !request.obstacles.is_empty() || !request.rivals.is_empty());
     serve(request, wood, &ends, |tip, wood, tips| {
         let (from, size) = (wood.positions()[tip.node as usize], (tip.depth as usize).min(last));
         let (length, taken) = &mut sizes[size];
         // Limbs are few and carry the most, so they try harder.
         let (wanted, tries) = if size + 2 < last { (3, 8) } else { (3, 4) };
-        let mut grown = 0;
+        let (mut grown, outwards) = (0, (from - fork).normalize_or_zero() * OUTWARDS);
         for _ in 0..tries {
             let jitter = jitters[stream.random::<u32>() as usize % JITTERS];
-            let heading =
-                (tip.heading + lift + jitter.reject_from_normalized(tip.heading)).normalize_or(tip.heading);
+            let heading = (tip.heading + lift + outwards + jitter.reject_from_normalized(tip.heading))
+                .normalize_or(tip.heading);
             let point = from + heading * *length;
-            let free = !taken.is_taken(point) && crown.contains(point) && point != from;
+            let curls_back = size < last && heading.dot(outwards) < -0.15 * OUTWARDS;
+            let free = !curls_back && !taken.is_taken(point) && crown.contains(point) && point != from;
             if free && grown < wanted && !(in_garden && request.blocks(from, point)) {
                 taken.take(point);
                 tips.push_back(Tip { heading, node: wood.add(tip.node, point), depth: tip.depth + 1 });

@@ -3,6 +3,7 @@
 mod bush;
 mod cells;
 mod colonization;
+mod density;
 mod fractal;
 mod hedge;
 pub(crate) mod lsystem;
@@ -12,6 +13,7 @@ mod registry;
 mod request;
 mod scaffold;
 pub(crate) mod scan;
+mod self_organizing;
 mod territory;
 
 use rayon::prelude::*;

@@ -9,6 +9,7 @@ use super::fractal::Fractal;
 use super::lsystem::LSystem;
 use super::particles::Particles;
 use super::proctree::Proctree;
+use super::self_organizing::SelfOrganizing;
 use crate::error::{Error, Result};
 
 /// A list of generators. It is a value, so a program can add its own.
@@ -25,6 +26,7 @@ impl Default for Registry {
             Arc::new(LSystem),
             Arc::new(Bush),
             Arc::new(Proctree),
+            Arc::new(SelfOrganizing),
         ])
     }
 }

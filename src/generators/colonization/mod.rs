@@ -12,6 +12,7 @@ mod growth;
 use glam::Vec3;
 
 use self::growth::{Growth, Pass};
+use super::density::Density;
 use super::{Dial, Generator, Request, Source, scaffold, variant_param};
 use crate::error::{Error, Result};
 use crate::params::{Param, Schema};
@@ -39,6 +40,11 @@ impl Generator for Colonization {
             variant_param(),
             Param::integer("attractors", 5000, 1..=20_000_000, "Points scattered in the crown.")
                 .logarithmic(),
+            Param::choice(
+                "density",
+                &Density::NAMES,
+                "Where in the crown attractors lie; unless it is set, `classic` is uniform.",
+            ),
             distance("min_length", "Length of a twig's segments; 0 is half the attractors' spacing."),
             distance("max_length", "Length of the trunk's segments; 0 suits it to the crown."),
             distance("kill", "Wood this near removes an attractor; 0 is about the attractors' spacing."),
@@ -69,13 +75,13 @@ impl Generator for Colonization {
     }
 
     fn dial(&self, request: &Request, branches: usize) -> Option<Dial> {
-        let per_attractor = if request.is_classic() { 0.7 } else { 1.5 };
+        let per_attractor = if request.is_classic() { 0.7 } else { 2.0 };
         Some(Dial::power("attractors", branches as f64 / per_attractor, 1.0))
     }
 
     fn grow(&self, request: &Request) -> Result<Tree> {
         let (crown, params) = (request.required_crown()?, request.params);
-        let count = params.count("attractors");
+        let (count, density) = (params.count("attractors"), Density::of(request));
         let spacing = (crown.volume() / count as f64).cbrt() as f32;
         let or_else = |name: &str, automatic: f32| {
             Some(params.float(name)).filter(|&set| set > 0.0).unwrap_or(automatic)
@@ -94,11 +100,11 @@ impl Generator for Colonization {
                 influence: or_else("influence", 4.0 * spacing),
                 ..Pass::default()
             };
-            let mut points = request.scatter(count, request.seed)?;
+            let mut points = density.scatter(request, count, request.seed)?;
             points.extend(trunk_attractors(crown.bounds().min.y, pass.kill.max(twig)));
             growth.colonize(&points, spacing, pass)?;
         } else {
-            let (kill, influence) = (or_else("kill", 0.7 * spacing), or_else("influence", 2.5 * spacing));
+            let (kill, influence) = (or_else("kill", 0.55 * spacing), or_else("influence", 2.5 * spacing));
             growth.start_with_trunk(scaffold::fork_height(request)?, limb);
             let passes = (count / FEWEST_ATTRACTORS).checked_ilog(THINNING).unwrap_or(0);
             for coarseness in (0..=passes).rev() {
@@ -113,7 +119,7 @@ impl Generator for Colonization {
                 };
                 let seed = request.seed ^ u64::from(coarseness) << 56;
                 growth.colonize(
-                    &request.scatter(count / THINNING.pow(coarseness), seed)?,
+                    &density.scatter(request, count / THINNING.pow(coarseness), seed)?,
                     spacing * widening,
                     pass,
                 )?;

@@ -4,9 +4,10 @@ use glam::Vec3;
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::{distance_or, seed_particles};
+use super::distance_or;
 use crate::error::{Error, Result};
 use crate::generators::cells::{Buckets, Cells};
+use crate::generators::density::Density;
 use crate::generators::{Request, Step};
 use crate::geom::Bounds;
 use crate::tree::TreeBuilder;
@@ -47,7 +48,8 @@ pub fn grow(request: &Request, count: usize) -> Result<TreeBuilder> {
     );
     let mut wood = TreeBuilder::new();
     let start = |point| Particle { point, velocity: Vec3::ZERO, mass: 1.0, node: wood.add_loose(point) };
-    let mut particles: Vec<Particle> = seed_particles(request, count)?.into_iter().map(start).collect();
+    let mut particles: Vec<Particle> =
+        Density::of(request).scatter(request, count, request.seed)?.into_iter().map(start).collect();
     let mut landed = Vec::new();
     for step in 0..steps {
         if particles.is_empty() || request.is_full(&mut wood) {

@@ -8,9 +8,10 @@
 use glam::{Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
-use super::{distance_or, seed_particles};
+use super::distance_or;
 use crate::error::Result;
 use crate::generators::cells::{Buckets, Cells};
+use crate::generators::density::Density;
 use crate::generators::{Request, Step, scaffold};
 use crate::geom::Bounds;
 use crate::tree::TreeBuilder;
@@ -20,8 +21,9 @@ use crate::voxel::Crown;
 const FRONT_SPEED: f32 = 0.8;
 /// How far the lightest particles look, in mean spacings.
 const SIGHT: f32 = 1.5;
-/// The share of its last heading that a particle keeps.
-const INERTIA: f32 = 0.35;
+const SIGHT_PER_RANK: f32 = 1.55;
+/// The weight of its last heading in a particle's next, for each rank.
+const INERTIA: f32 = 0.45;
 const ALONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -31,12 +33,14 @@ struct Particle {
     mass: u32,
     heading: Vec3,
     node: u32,
+    /// Its steps outside the crown, where it is in more of a hurry to join another.
+    strayed: u32,
 }
 
 impl Particle {
-    /// Each rank is eight times as heavy as the one below, and looks twice as far.
+    /// Each rank is four times as heavy as the one below, and looks farther.
     fn rank(&self) -> u32 {
-        self.mass.ilog2() / 3
+        self.mass.max(self.strayed.min(40).pow(2) * 2).ilog2() / 2
     }
 }
 
@@ -50,7 +54,7 @@ struct Flow<'a> {
     step: f32,
     merge: f32,
     sight: f32,
-    /// The weight of the neighbour against the field; under 1, so that no pair can circle for ever.
+    /// The weight of the neighbour against the field.
     attraction: f32,
     /// Whether particles aim at a neighbour's last branch rather than ahead of it.
     aims_at_branches: bool,
@@ -70,12 +74,12 @@ pub fn grow(request: &Request, count: usize) -> Result<TreeBuilder> {
         step,
         merge: distance_or(request, "merge", 0.8 * step).max(0.3 * step),
         sight: (SIGHT * spacing).max(params.float("merge")),
-        attraction: 0.95 * params.float("attraction") / (params.float("attraction") + 0.06),
+        attraction: 2.4 * params.float("attraction") / (params.float("attraction") + 0.25),
         aims_at_branches: params.flag("attracting_branches"),
     };
     let mut wood = TreeBuilder::new();
     let trunk = scaffold::trunk(request, &mut wood, flow.fork.y, step.max(size / 32.0));
-    let starts = seed_particles(request, count)?;
+    let starts = Density::of(request).scatter(request, count, request.seed)?;
     let waves: Vec<u32> = starts
         .par_iter()
         .map(|&point| (flow.distance_left(point) / (FRONT_SPEED * step)).min(1e6) as u32)
@@ -92,7 +96,13 @@ pub fn grow(request: &Request, count: usize) -> Result<TreeBuilder> {
         for point in
             wave.into_iter().flat_map(|wave| points(wave..wave + 1)).filter(|&point| point != flow.fork)
         {
-            particles.push(Particle { point, mass: 1, heading: Vec3::ZERO, node: wood.add_loose(point) });
+            particles.push(Particle {
+                point,
+                mass: 1,
+                heading: Vec3::ZERO,
+                strayed: 0,
+                node: wood.add_loose(point),
+            });
         }
         for arrived in particles.extract_if(.., |particle| particle.point.distance(flow.fork) < 1.5 * step) {
             wood.attach(arrived.node, trunk);
@@ -135,7 +145,7 @@ impl Flow<'_> {
         let host = |index: usize| {
             let (own, neighbour) = (&particles[index], neighbours[index] as usize);
             let other = particles.get(neighbour)?;
-            let reach = self.merge * (1.0 + 0.5 * own.rank() as f32);
+            let reach = self.merge * (1.0 + 0.3 * own.rank() as f32 + own.strayed.min(1) as f32);
             ((other.mass, index) > (own.mass, neighbour)
                 && own.point.distance_squared(other.point) < reach * reach)
                 .then_some(neighbour)
@@ -154,6 +164,7 @@ impl Flow<'_> {
         {
             (particle.point, particle.heading) = (particle.point + heading * self.step, heading);
             particle.point.y = particle.point.y.max(0.0);
+            particle.strayed += u32::from(!self.crown.contains(particle.point));
             let node = wood.add_loose(particle.point);
             wood.attach(std::mem::replace(&mut particle.node, node), node);
         }
@@ -171,7 +182,11 @@ impl Flow<'_> {
             let share = (2.0 * other.mass as f32 / (other.mass + particle.mass) as f32).min(1.0);
             (aim - particle.point).normalize_or_zero() * share
         });
-        let heading = (field + towards * self.attraction + particle.heading * INERTIA).normalize_or(field);
+        // Only the pull across the field counts, so that no pair can circle for ever.
+        let heading = (field
+            + towards.reject_from_normalized(field) * self.attraction
+            + particle.heading * INERTIA * (1 + particle.rank()) as f32)
+            .normalize_or(field);
         let next = |heading: Vec3| particle.point + heading * self.step;
         let fits = |heading: &Vec3| {
             self.crown.contains(next(*heading)) && !self.request.blocks(particle.point, next(*heading))
@@ -180,12 +195,19 @@ impl Flow<'_> {
             return heading;
         }
         // Twigs slide along the crown's wall. Limbs go through it, or nothing would reach the trunk.
-        let inwards = (-particle.point).with_y(0.0).normalize_or_zero();
+        let inside = |axis: Vec3| f32::from(self.crown.contains(particle.point + axis * self.step));
+        let normal =
+            Vec3::from_array(Vec3::AXES.map(|axis| inside(axis) - inside(-axis))).normalize_or_zero();
+        let along = |way: Vec3| way.reject_from_normalized(normal).normalize_or_zero();
         let slides =
-            [heading + inwards, inwards, inwards + towards, heading.with_x(0.0), heading.with_z(0.0)];
-        let slide = slides.into_iter().filter(|_| particle.rank() < 2).filter_map(Vec3::try_normalize);
-        let clear = [heading, inwards, Vec3::NEG_Y, Vec3::Y].into_iter().filter(|&way| way != Vec3::ZERO);
-        (slide.filter(|way| way.dot(field) > 0.3).find(fits))
+            [along(heading) + normal * 0.1, along(field) + normal * 0.2, along(field) + normal * 0.5];
+        let slide = slides
+            .into_iter()
+            .filter(|_| particle.rank() < 4 && normal != Vec3::ZERO)
+            .filter_map(Vec3::try_normalize);
+        let inwards = (-particle.point).with_y(0.0).normalize_or(Vec3::NEG_Y);
+        let clear = [heading, inwards, Vec3::NEG_Y, Vec3::Y].into_iter();
+        (slide.filter(|way| way.dot(field) > 0.2).find(fits))
             .or_else(|| clear.clone().find(|&way| !self.request.blocks(particle.point, next(way))))
             .unwrap_or(heading)
     }
@@ -200,8 +222,9 @@ impl Flow<'_> {
             if members.len() < 2 {
                 break;
             }
-            let (sight, point) =
-                (self.sight * (1 << rank) as f32, |member: &u32| particles[*member as usize].point);
+            let (sight, point) = (self.sight * SIGHT_PER_RANK.powi(rank as i32), |member: &u32| {
+                particles[*member as usize].point
+            });
             let cells = Cells::new(Bounds::of(members.iter().map(point)), sight, 24 * members.len());
             let homes: Vec<u32> = members.iter().map(|member| cells.index(point(member)) as u32).collect();
             buckets.fill(cells.len(), &homes);

@@ -6,18 +6,14 @@
 mod classic;
 mod flow;
 
-use glam::Vec3;
-
+use super::density::Density;
 use super::{Dial, Generator, Request, Source, scaffold, variant_param};
 use crate::error::Result;
 use crate::params::{Param, Schema};
-use crate::rng;
 use crate::tree::Tree;
 
 /// Nuić's number of particles, which `classic` takes unless one is set.
 const PUBLISHED_PARTICLES: usize = 500;
-/// An uneven density draws this many candidates for each particle, and keeps the best.
-const CANDIDATES: usize = 4;
 
 pub struct Particles;
 
@@ -43,8 +39,8 @@ impl Generator for Particles {
             .logarithmic(),
             Param::choice(
                 "density",
-                &["uniform", "surface", "high", "low"],
-                "Where in the crown particles start.",
+                &Density::NAMES,
+                "Where in the crown particles start; unless it is set, `classic` is uniform.",
             ),
             distance(
                 "min_length",
@@ -96,34 +92,6 @@ impl Generator for Particles {
             if request.is_classic() { classic::grow(request, count)? } else { flow::grow(request, count)? };
         wood.finish(request.radii)
     }
-}
-
-/// Where the particles start.
-fn seed_particles(request: &Request, count: usize) -> Result<Vec<Vec3>> {
-    let (crown, density) = (request.required_crown()?, request.params.text("density"));
-    if density == "uniform" {
-        return request.scatter(count, request.seed);
-    }
-    let bounds = crown.bounds();
-    let probe = bounds.size().max_element() / 16.0;
-    let weight = |point: Vec3| {
-        let height = (point.y - bounds.min.y) / bounds.size().y;
-        let outside =
-            |axis: &Vec3| !crown.contains(point + *axis * probe) || !crown.contains(point - *axis * probe);
-        match density {
-            "high" => height.powi(3),
-            "low" => (1.0 - height).powi(3),
-            _ => 0.01 + f32::from(Vec3::AXES.iter().any(outside)),
-        }
-    };
-    // Weighted sampling without replacement (Efraimidis and Spirakis 2006).
-    let key = rng::mix(request.seed);
-    let candidates = request.scatter(count * CANDIDATES, request.seed)?.into_iter().zip(0..);
-    let mut keyed: Vec<(f32, Vec3)> = candidates
-        .map(|(point, index)| (-(1.0 - rng::unit_hash(key ^ index)).ln() / weight(point).max(1e-9), point))
-        .collect();
-    keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
-    Ok(keyed.into_iter().take(count).map(|(_, point)| point).collect())
 }
 
 fn distance_or(request: &Request, name: &str, automatic: f32) -> f32 {

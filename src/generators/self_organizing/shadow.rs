@@ -1,0 +1,72 @@
+//! The shadow grid: how much each cell is shaded, or crowded, by the wood so far.
+
+use glam::{IVec3, Vec3};
+use rustc_hash::FxHashMap;
+
+/// Cells along a side of one brick. Bricks are made as wood reaches them, so a tree needs no bounds.
+const SIDE: i32 = 16;
+const BRICK_CELLS: usize = (SIDE * SIDE * SIDE) as usize;
+/// The layers of a shadow pyramid, and the factor by which it fades from each to the next.
+const PYRAMID_DEPTH: i32 = 5;
+const FADE: f32 = 0.5;
+
+pub struct Shadow {
+    cells_per_metre: f32,
+    /// What one node adds round its cell: rows along X, each with its start, length and strength.
+    stamp: Vec<(IVec3, i32, f32)>,
+    bricks: FxHashMap<IVec3, Box<[f32; BRICK_CELLS]>>,
+}
+
+impl Shadow {
+    /// Each node darkens a pyramid below it.
+    pub fn pyramids(cell: f32, strength: f32) -> Self {
+        let layer = |depth: i32| {
+            (-depth..=depth)
+                .map(move |z| (IVec3::new(-depth, -depth, z), 2 * depth + 1, strength * FADE.powi(depth)))
+        };
+        Self {
+            cells_per_metre: cell.recip(),
+            stamp: (0..=PYRAMID_DEPTH).flat_map(layer).collect(),
+            bricks: FxHashMap::default(),
+        }
+    }
+
+    /// Each node fills its own cell, and crowds those next to it a little.
+    pub fn crowding(cell: f32) -> Self {
+        let rows = (0..9).map(|row| (IVec3::new(-1, row / 3 - 1, row % 3 - 1), 3, 0.02));
+        Self {
+            cells_per_metre: cell.recip(),
+            stamp: rows.chain([(IVec3::ZERO, 1, 1.0)]).collect(),
+            bricks: FxHashMap::default(),
+        }
+    }
+
+    pub fn at(&self, point: Vec3) -> f32 {
+        let (brick, index) = locate(self.cell(point));
+        self.bricks.get(&brick).map_or(0.0, |cells| cells[index])
+    }
+
+    /// Adds a node's shadow, or with a `weight` of −1 takes it away.
+    pub fn cast(&mut self, point: Vec3, weight: f32) {
+        let home = self.cell(point);
+        for &(start, length, strength) in &self.stamp {
+            let (mut cell, mut left) = (home + start, length);
+            while left > 0 {
+                let ((brick, index), run) = (locate(cell), left.min(SIDE - cell.x.rem_euclid(SIDE)));
+                let cells = self.bricks.entry(brick).or_insert_with(|| Box::new([0.0; BRICK_CELLS]));
+                cells[index..][..run as usize].iter_mut().for_each(|shade| *shade += weight * strength);
+                (cell.x, left) = (cell.x + run, left - run);
+            }
+        }
+    }
+
+    fn cell(&self, point: Vec3) -> IVec3 {
+        // Half a cell over, so that the trunk runs up the middle of a column.
+        (point * self.cells_per_metre + 0.5).floor().clamp(Vec3::splat(-1e9), Vec3::splat(1e9)).as_ivec3()
+    }
+}
+
+fn locate(cell: IVec3) -> (IVec3, usize) {
+    let within = cell & (SIDE - 1);
+    (cell >> SIDE.ilog2(), ((within.y * SIDE + within.z) * SIDE + within.x) as usize)
+}
