@@ -1,22 +1,42 @@
 //! File writers. Each takes a scene as it stands: in its pose, at its age and in its season.
 
+mod glb;
+mod mesh;
+mod obj;
 mod options;
+mod ply;
+mod procedural;
+mod rib;
+mod sidecar;
 mod skeleton;
+mod svg;
 mod text;
 
 use std::path::Path;
 
 pub use options::Options;
+pub use procedural::serve;
 
 use crate::error::{Error, Result};
 use crate::files;
 use crate::job::Job;
 use crate::scene::Scene;
+use sidecar::Sidecar;
 
 /// A kind of file that [`write()`] makes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
+    /// Binary glTF, with its pictures inside.
+    Glb,
+    /// Wavefront OBJ, with an MTL file and a folder of pictures beside it.
+    Obj,
+    /// Binary PLY, with a colour at each vertex.
+    Ply,
+    /// A RenderMan scene, with a folder of pictures beside it.
+    Rib,
+    /// A line drawing.
+    Svg,
     /// The skeleton as a table.
     Csv,
     /// The skeleton's topology, positions and end radii.
@@ -25,7 +45,7 @@ pub enum Format {
 
 impl Format {
     /// Every format, the most used first.
-    pub const ALL: &[Self] = &[Self::Csv, Self::Swc];
+    pub const ALL: &[Self] = &[Self::Glb, Self::Obj, Self::Ply, Self::Rib, Self::Svg, Self::Csv, Self::Swc];
 
     /// The format that a path's extension names, in any letter case.
     pub fn of(path: &Path) -> Result<Self> {
@@ -40,6 +60,11 @@ impl Format {
     /// The extension, in lower case and without its dot.
     pub fn extension(self) -> &'static str {
         match self {
+            Self::Glb => "glb",
+            Self::Obj => "obj",
+            Self::Ply => "ply",
+            Self::Rib => "rib",
+            Self::Svg => "svg",
             Self::Csv => "csv",
             Self::Swc => "swc",
         }
@@ -48,6 +73,11 @@ impl Format {
     /// A few words for menus and file dialogs.
     pub fn description(self) -> &'static str {
         match self {
+            Self::Glb => "Binary glTF",
+            Self::Obj => "Wavefront OBJ",
+            Self::Ply => "PLY with colours",
+            Self::Rib => "RenderMan RIB",
+            Self::Svg => "SVG drawing",
             Self::Csv => "Skeleton table",
             Self::Swc => "SWC skeleton",
         }
@@ -60,8 +90,17 @@ pub fn write(scene: &Scene, path: &Path, options: &Options, job: &Job) -> Result
     let format = Format::of(path)?;
     options.check()?;
     job.set_stage(format!("writing {}", path.display()));
+    let sidecar = Sidecar::of(path);
     files::write_with(path, |out| match format {
+        Format::Glb => glb::write(&scene.merged(), out, &sidecar, options, job),
+        Format::Obj => obj::write(scene, out, &sidecar, options, job),
+        Format::Ply => ply::write(scene, out, &sidecar, options, job),
+        Format::Rib => rib::write(&scene.merged(), out, &sidecar, options, job),
+        Format::Svg => svg::write(scene, out, options, job),
         Format::Csv => skeleton::write_csv(scene, out, job),
         Format::Swc => skeleton::write_swc(scene, out, job),
     })
 }
+
+#[cfg(test)]
+mod tests;

@@ -63,3 +63,8 @@ pub fn write_rows(
     }
     Ok(())
 }
+
+/// To five decimals, which is plenty for a normal, a colour or a place in a picture.
+pub fn rounded(value: f32) -> f32 {
+    ((f64::from(value) * 1e5).round() / 1e5) as f32 + 0.0
+}

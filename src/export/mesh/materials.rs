@@ -1,0 +1,172 @@
+//! The scene's pictures and colours as a short list of materials.
+//!
+//! Every leaf has a tint of its own, but OBJ cannot say so and many engines ignore the colours of
+//! vertices. So the tints of each picture are gathered into a palette, with a material for each.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::palette::{self, Tally};
+use crate::export::sidecar::{digest, plain_name};
+use crate::recipe::Plant;
+use crate::scene::{Prop, Scene};
+use crate::texture::Texture;
+use crate::tree::Shape;
+
+/// The most tints of one picture, and the most colours without one.
+const MAX_TINTS: usize = 12;
+const MAX_COLORS: usize = 48;
+
+pub struct Picture {
+    pub texture: Arc<Texture>,
+    /// Ends in a digest of the pixels, so that one name never means two pictures.
+    pub name: String,
+    /// Whether some of it is cut away.
+    pub is_cut_out: bool,
+    mean: [u8; 3],
+}
+
+pub struct Material {
+    pub name: String,
+    /// An index into [`Materials::pictures`].
+    pub picture: Option<usize>,
+    /// An sRGB colour that multiplies the picture.
+    pub color: [u8; 3],
+    pub two_sided: bool,
+}
+
+impl Material {
+    /// A colour of the picture, times the material's.
+    pub fn tint(&self, color: [u8; 3]) -> [u8; 3] {
+        [0, 1, 2].map(|i| ((u32::from(color[i]) * u32::from(self.color[i]) + 127) / 255) as u8)
+    }
+
+    /// The colour as shares of light.
+    pub fn linear(&self) -> [f32; 3] {
+        self.color.map(|byte| match f32::from(byte) / 255.0 {
+            dark @ ..0.04045 => dark / 12.92,
+            light => ((light + 0.055) / 1.055).powf(2.4).min(1.0),
+        })
+    }
+}
+
+/// A picture or none, and whether the surface is two-sided.
+type Surface = (Option<usize>, bool);
+
+#[derive(Default)]
+pub struct Materials {
+    pub pictures: Vec<Picture>,
+    pub list: Vec<Material>,
+    /// Textures are known by their address, which the scene keeps alive.
+    by_address: FxHashMap<usize, usize>,
+    by_color: FxHashMap<(Surface, [u8; 3]), u32>,
+}
+
+impl Materials {
+    pub fn of(scene: &Scene) -> Self {
+        let mut materials = Self::default();
+        let mut uses = FxHashMap::<(Surface, [u8; 3]), u64>::default();
+        let mut tally = |surface: Surface, color: [u8; 3]| *uses.entry((surface, color)).or_default() += 1;
+        for plant in &scene.plants {
+            for node in style_samples(plant).into_iter().flatten() {
+                let (texture, color) = plant.bark.surface(&plant.tree, node);
+                tally((materials.add_picture(texture.as_ref()), false), color);
+            }
+            let dressing = &plant.tree.dressing;
+            for organ in &dressing.organs {
+                let texture = dressing.shapes[organ.shape as usize].texture.as_ref();
+                tally((materials.add_picture(texture), true), organ.color);
+            }
+        }
+        for prop in &scene.props {
+            tally((materials.add_picture(prop.texture.as_ref()), false), prop.color);
+        }
+        let mut surfaces = BTreeMap::<Surface, Vec<Tally>>::new();
+        for ((surface, color), count) in uses {
+            surfaces.entry(surface).or_default().push((color, count));
+        }
+        for (surface, colors) in surfaces {
+            let most = if surface.0.is_some() { MAX_TINTS } else { MAX_COLORS };
+            palette::groups(colors, most).iter().for_each(|group| materials.add_material(surface, group));
+        }
+        materials
+    }
+
+    pub fn picture(&self, material: &Material) -> Option<&Picture> {
+        material.picture.map(|index| &self.pictures[index])
+    }
+
+    /// How a material looks from afar, for formats that have no pictures.
+    pub fn mean_color(&self, material: usize) -> [u8; 3] {
+        let material = &self.list[material];
+        material.tint(self.picture(material).map_or([255; 3], |picture| picture.mean))
+    }
+
+    /// The material of each drawn node of a plant.
+    pub fn of_wood<'a>(&self, plant: &'a Plant) -> impl Fn(usize) -> u32 + 'a {
+        let material = |node: usize| {
+            let (texture, color) = plant.bark.surface(&plant.tree, node);
+            self.find(texture.as_ref(), false, color)
+        };
+        let by_style: Vec<u32> =
+            style_samples(plant).into_iter().map(|node| node.map_or(0, material)).collect();
+        move |node| by_style[style(plant, node)]
+    }
+
+    pub(super) fn of_organ(&self, shape: &Shape, color: [u8; 3]) -> u32 {
+        self.find(shape.texture.as_ref(), true, color)
+    }
+
+    pub(super) fn of_prop(&self, prop: &Prop) -> usize {
+        self.find(prop.texture.as_ref(), false, prop.color) as usize
+    }
+
+    fn find(&self, texture: Option<&Arc<Texture>>, two_sided: bool, color: [u8; 3]) -> u32 {
+        let picture = texture.map(|texture| self.by_address[&Arc::as_ptr(texture).addr()]);
+        self.by_color[&((picture, two_sided), color)]
+    }
+
+    fn add_picture(&mut self, texture: Option<&Arc<Texture>>) -> Option<usize> {
+        let (texture, pictures) = (texture?, &mut self.pictures);
+        let add = || {
+            let pixels = (texture.color.width(), texture.color.as_raw(), texture.normals.is_some());
+            let name = format!("{}-{}", plain_name(&texture.name), digest(&pixels));
+            pictures.iter().position(|picture| picture.name == name).unwrap_or_else(|| {
+                let opaque = texture.color.pixels().filter(|pixel| pixel[3] >= 128);
+                let mean = palette::mean(opaque.map(|pixel| ([pixel[0], pixel[1], pixel[2]], 1)));
+                let is_cut_out = texture.color.pixels().any(|pixel| pixel[3] < 128);
+                pictures.push(Picture { texture: texture.clone(), name, is_cut_out, mean });
+                pictures.len() - 1
+            })
+        };
+        Some(*self.by_address.entry(Arc::as_ptr(texture).addr()).or_insert_with(add))
+    }
+
+    fn add_material(&mut self, surface: Surface, colors: &[Tally]) {
+        let ((picture, two_sided), color) = (surface, palette::mean(colors.iter().copied()));
+        self.by_color.extend(colors.iter().map(|&(color, _)| ((surface, color), self.list.len() as u32)));
+        let ([r, g, b], sides) = (color, if two_sided { "-thin" } else { "" });
+        let base = picture.map_or("plain", |index| &self.pictures[index].name);
+        self.list.push(Material {
+            name: format!("{base}-{r:02x}{g:02x}{b:02x}{sides}"),
+            picture,
+            color,
+            two_sided,
+        });
+    }
+}
+
+fn style(plant: &Plant, node: usize) -> usize {
+    plant.tree.dressing.node_styles.get(node).map_or(0, |&style| style.into())
+}
+
+/// One drawn node in each style of wood that is in use.
+fn style_samples(plant: &Plant) -> Vec<Option<usize>> {
+    let mut samples = vec![None; plant.tree.dressing.styles.len().max(1)];
+    for node in (1..plant.tree.node_count()).filter(|&node| plant.tree.drawn[node]) {
+        samples[style(plant, node)].get_or_insert(node);
+    }
+    samples
+}

@@ -1,0 +1,194 @@
+//! A scene as triangles. They are made a piece at a time, so that no writer holds a whole tree.
+
+mod materials;
+mod organs;
+mod palette;
+mod piece;
+mod tubing;
+mod wood;
+
+use std::sync::Arc;
+
+use glam::{Affine3A, Vec3};
+use rayon::prelude::*;
+
+pub use materials::{Material, Materials, Picture};
+pub use organs::MAX_ENLARGEMENT;
+pub use piece::{Piece, Vertex};
+
+use super::sidecar::plain_name;
+use crate::error::{Error, Result};
+use crate::geom::Bounds;
+use crate::job::Job;
+use crate::recipe::Plant;
+use crate::scene::{Prop, Scene};
+use crate::tree::{OrganKind, Shape};
+use crate::tube::Tubes;
+use organs::Organs;
+use wood::Wood;
+
+/// A piece is cut before it passes this, so that its indices fit 16 bits. A tube is never cut.
+const PIECE_VERTICES: usize = 65_000;
+const PIECES_AT_ONCE: usize = 8;
+/// The most triangles in a format that spells out every copy of a plant.
+const MAX_FLAT_TRIANGLES: usize = 200_000_000;
+
+/// A plant or a prop, and every place where it stands.
+pub struct Object<'a> {
+    /// Unique in the scene, and safe in every format.
+    pub name: String,
+    pub subject: Subject<'a>,
+    pub places: Vec<Affine3A>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Subject<'a> {
+    Plant(&'a Plant),
+    Prop(&'a Prop),
+}
+
+/// The plants that stand somewhere, and then the props.
+pub fn objects(scene: &Scene) -> Vec<Object<'_>> {
+    let mut places = vec![Vec::new(); scene.plants.len()];
+    for instance in &scene.instances {
+        places[instance.plant].push(instance.transform);
+    }
+    let plants = scene.plants.iter().map(Subject::Plant).zip(places).filter(|(_, places)| !places.is_empty());
+    let props = scene.props.iter().map(|prop| (Subject::Prop(prop), vec![Affine3A::IDENTITY]));
+    let object = |(index, (subject, places)): (usize, _)| {
+        let kind = match subject {
+            Subject::Plant(_) => "plant",
+            Subject::Prop(prop) => &prop.name,
+        };
+        Object { name: format!("{}{}", plain_name(kind), index + 1), subject, places }
+    };
+    plants.chain(props).enumerate().map(object).collect()
+}
+
+/// Refuses, before anything is written, a scene that is too large once its copies are spelled out.
+pub fn check_flat_size(objects: &[Object], materials: &Materials, budget: Option<usize>) -> Result<()> {
+    if objects.iter().all(|object| object.places.len() == 1) {
+        return Ok(());
+    }
+    let count =
+        |object: &Object| Model::new(object.subject, materials, budget).triangles() * object.places.len();
+    let triangles: usize = objects.iter().map(count).sum();
+    if triangles > MAX_FLAT_TRIANGLES {
+        return Err(Error::limit(format!(
+            "{triangles} triangles are more than this format's limit of {MAX_FLAT_TRIANGLES}; \
+             set a triangle budget, or use GLB or RIB, which store a repeated plant once"
+        )));
+    }
+    Ok(())
+}
+
+/// A box that holds a plant's mesh, with its leaves made `enlargement` times their size.
+pub fn reach(plant: &Plant, enlargement: f32) -> Bounds {
+    let (tree, pose) = (plant.tree(), plant.pose());
+    let ball = |centre: Vec3, radius: f32| Bounds { min: centre - radius, max: centre + radius };
+    let tubes = Tubes::new(tree, &plant.bark);
+    let wood = (1..tree.node_count()).filter(|&node| tree.drawn[node]).map(|node| {
+        // A Bézier curve lies among its control points, and a buttress adds less than the flare again.
+        let branch = tubes.branch(tree, pose, node);
+        let radius = branch.radii[0].max(branch.radii[1]) * (1.0 + 2.0 * branch.flare);
+        branch
+            .control_points()
+            .into_iter()
+            .map(|point| ball(point, radius))
+            .fold(Bounds::EMPTY, Bounds::union)
+    });
+    let length = |shape: &Arc<Shape>| {
+        let length = shape.mesh.positions.iter().map(|point| point.length()).fold(0.0, f32::max);
+        length * if shape.kind == OrganKind::Leaf { enlargement } else { 1.0 }
+    };
+    let lengths: Vec<f32> = tree.dressing.shapes.iter().map(length).collect();
+    let organs = tree.dressing.organs.iter().map(|organ| {
+        let origin = pose.positions[organ.node as usize] + pose.rotations[organ.node as usize] * organ.offset;
+        ball(origin, lengths[organ.shape as usize] * organ.scale.abs())
+    });
+    wood.chain(organs).reduce(Bounds::union).unwrap_or(ball(pose.positions[0], 0.0))
+}
+
+/// The plan of one object's mesh.
+pub enum Model<'a> {
+    Plant(Box<Wood<'a>>, Organs<'a>),
+    Prop(&'a Prop, usize),
+}
+
+impl<'a> Model<'a> {
+    /// Under a budget, wood and organs get half each, and either takes what the other leaves.
+    pub fn new(subject: Subject<'a>, materials: &Materials, budget: Option<usize>) -> Self {
+        let plant = match subject {
+            Subject::Plant(plant) => plant,
+            Subject::Prop(prop) => return Self::Prop(prop, materials.of_prop(prop)),
+        };
+        let (mut wood, mut organs) = (Wood::new(plant, materials), Organs::new(plant, materials));
+        if let Some(budget) = budget {
+            wood.fit(budget - organs.triangles().min(budget / 2));
+            organs.fit(budget.saturating_sub(wood.triangles()));
+        }
+        Self::Plant(Box::new(wood), organs)
+    }
+
+    /// Only the organs.
+    pub fn without_wood(mut self) -> Self {
+        if let Self::Plant(wood, _) = &mut self {
+            wood.clear();
+        }
+        self
+    }
+
+    /// The most triangles that the pieces hold; those of no area are left out of them.
+    pub fn triangles(&self) -> usize {
+        match self {
+            Self::Plant(wood, organs) => wood.triangles() + organs.triangles(),
+            Self::Prop(prop, _) => prop.mesh.triangles.len(),
+        }
+    }
+
+    /// Makes the pieces on every thread, and hands them over in order. None is empty.
+    pub fn each_piece(&self, job: &Job, mut take: impl FnMut(Piece) -> Result<()>) -> Result<()> {
+        let (wood, organs) = match self {
+            Self::Plant(wood, organs) => (wood, organs),
+            Self::Prop(prop, material) => {
+                let mut piece = Piece::new(*material, false);
+                piece.add_mesh(&prop.mesh, |vertex| vertex);
+                return piece.tidied().map_or(Ok(()), take);
+            }
+        };
+        let (tubes, bunches) = (wood.batches(), organs.batches());
+        let make = |index: usize| match tubes.get(index) {
+            Some(runs) => wood.piece(runs).tidied(),
+            None => organs.piece(bunches[index - tubes.len()]).tidied(),
+        };
+        let count = tubes.len() + bunches.len();
+        for start in (0..count).step_by(PIECES_AT_ONCE) {
+            job.advance(start as f32 / count as f32)?;
+            let round: Vec<_> =
+                (start..count.min(start + PIECES_AT_ONCE)).into_par_iter().map(make).collect();
+            round.into_iter().flatten().try_for_each(&mut take)?;
+        }
+        Ok(())
+    }
+}
+
+/// Cuts items that are sorted by material into the batches that become pieces.
+fn batches<T>(items: &[T], material: impl Fn(&T) -> u32, vertices: impl Fn(&T) -> usize) -> Vec<&[T]> {
+    let mut batches = Vec::new();
+    for group in items.chunk_by(|a, b| material(a) == material(b)) {
+        let (mut start, mut held) = (0, 0);
+        for (index, item) in group.iter().enumerate() {
+            let more = vertices(item);
+            if held + more > PIECE_VERTICES && index > start {
+                batches.push(&group[start..index]);
+                (start, held) = (index, 0);
+            }
+            held += more;
+        }
+        batches.push(&group[start..]);
+    }
+    batches
+}
+
+#[cfg(test)]
+mod tests;

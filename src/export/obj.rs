@@ -1,0 +1,105 @@
+//! Wavefront OBJ, with its MTL and pictures.
+
+use std::io::Write;
+
+use image::Rgba;
+
+use super::Options;
+use super::mesh::{self, Material, Materials, Model, Vertex};
+use super::sidecar::{Sidecar, png};
+use super::text::{rounded, write_rows};
+use crate::error::Result;
+use crate::files;
+use crate::job::Job;
+use crate::scene::Scene;
+
+pub fn write(
+    scene: &Scene,
+    out: &mut dyn Write,
+    sidecar: &Sidecar,
+    options: &Options,
+    job: &Job,
+) -> Result<()> {
+    let (objects, materials) = (mesh::objects(scene), Materials::of(scene));
+    mesh::check_flat_size(&objects, &materials, options.triangles)?;
+    let library = format!("{}.mtl", sidecar.stem);
+    writeln!(out, "# Written by arborlab. Metres, Y up.\nmtllib {library}")?;
+    let (mut used, mut written) = (vec![false; materials.list.len()], 0);
+    for object in &objects {
+        let model = Model::new(object.subject, &materials, options.triangles);
+        for (copy, &place) in object.places.iter().enumerate() {
+            let suffix = if object.places.len() > 1 { format!("-{}", copy + 1) } else { String::new() };
+            writeln!(out, "o {}{suffix}\ns 1", object.name)?;
+            model.each_piece(job, |piece| {
+                used[piece.material] = true;
+                write_vertices(&piece.placed(place), out, job)?;
+                writeln!(out, "usemtl {}", materials.list[piece.material].name)?;
+                write_faces(&piece.triangles, written, out, job)?;
+                written += piece.vertices.len() as i64;
+                Ok(())
+            })?;
+        }
+    }
+    // The old library is replaced last, when the mesh is known to fit on the disk.
+    out.flush()?;
+    let mut text = Vec::new();
+    for (material, _) in materials.list.iter().zip(used).filter(|(_, used)| *used) {
+        write_material(material, &materials, &mut text, sidecar)?;
+    }
+    job.check()?;
+    files::write(&sidecar.beside.join(library), text)
+}
+
+fn write_vertices(vertices: &[Vertex], out: &mut dyn Write, job: &Job) -> Result<()> {
+    write_rows(out, 0..vertices.len(), job, |text, index| {
+        let Vertex { position, normal, uv, .. } = vertices[index];
+        text.put("v").numbers(" ", position.to_array());
+        text.put("\nvt").numbers(" ", [uv.x, 1.0 - uv.y].map(rounded));
+        text.put("\nvn").numbers(" ", normal.to_array().map(rounded)).put("\n");
+    })
+}
+
+fn write_faces(triangles: &[[u32; 3]], before: i64, out: &mut dyn Write, job: &Job) -> Result<()> {
+    write_rows(out, 0..triangles.len(), job, |text, index| {
+        text.put("f");
+        for id in triangles[index].map(|corner| before + 1 + i64::from(corner)) {
+            text.put(" ").whole(id).put("/").whole(id).put("/").whole(id);
+        }
+        text.put("\n");
+    })
+}
+
+fn write_material(
+    material: &Material,
+    materials: &Materials,
+    out: &mut dyn Write,
+    sidecar: &Sidecar,
+) -> Result<()> {
+    let picture = materials.picture(material);
+    let [r, g, b] = if picture.is_some() { [1.0; 3] } else { material.linear().map(rounded) };
+    writeln!(out, "newmtl {}\nKd {r} {g} {b}\nKs 0.1 0.1 0.1\nNs 30\nillum 2", material.name)?;
+    if let Some(picture) = picture {
+        let save = |name: &str, change: &dyn Fn(Rgba<u8>) -> [u8; 4]| {
+            let mut image = picture.texture.color.clone();
+            image.pixels_mut().for_each(|pixel| *pixel = Rgba(change(*pixel)));
+            sidecar.save(&format!("{name}.png"), &png(&image)?)
+        };
+        // Blender ignores Kd beside a picture, so the tint is painted in.
+        let tinted = save(&material.name, &|Rgba([r, g, b, alpha])| {
+            let [r, g, b] = material.tint([r, g, b]);
+            [r, g, b, alpha]
+        });
+        writeln!(out, "map_Kd {}", tinted?)?;
+        if picture.is_cut_out {
+            // Some importers read a mask's alpha, and others its grey.
+            let mask =
+                save(&format!("{}-mask", picture.name), &|pixel| [if pixel[3] < 128 { 0 } else { 255 }; 4]);
+            writeln!(out, "map_d {}", mask?)?;
+        }
+        if let Some(normals) = &picture.texture.normals {
+            let name = sidecar.save(&format!("{}-normals.png", picture.name), &png(normals)?)?;
+            writeln!(out, "map_Bump -bm 1 {name}")?;
+        }
+    }
+    Ok(writeln!(out)?)
+}

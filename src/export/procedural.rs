@@ -1,0 +1,159 @@
+//! RenderMan's `RunProgram` protocol: plants that are grown when the renderer reaches their box.
+//!
+//! The renderer sends a line, `DETAIL DATA`, where DETAIL is the box's area on screen in pixels.
+//! It then reads RIB up to a byte of 255.
+
+use std::io::{BufRead, ErrorKind, Read, Write};
+use std::path::PathBuf;
+
+use super::Options;
+use super::mesh::{self, MAX_ENLARGEMENT, Materials, Model, Subject};
+use super::rib::{array, quoted, write_model};
+use super::sidecar::{Sidecar, digest};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::job::Job;
+use crate::recipe::{Grower, Plant, Recipe};
+use crate::scene::Scene;
+
+const PROGRAM: &str = "arborlab procedural";
+const END_OF_ANSWER: u8 = 0o377;
+const MAX_REQUEST_BYTES: usize = 8192;
+const TRIANGLES_PER_PIXEL: f64 = 2.0;
+/// However small a plant is on screen, it gets this many triangles.
+const LEAST_TRIANGLES: usize = 512;
+/// How many grown plants a server keeps.
+const KEPT_PLANTS: usize = 64;
+
+/// The RIB that stands for a plant: a box, and a request to grow its recipe.
+pub(super) fn call(
+    plant: &Plant,
+    materials: &Materials,
+    sidecar: &Sidecar,
+    budget: Option<usize>,
+    job: &Job,
+) -> Result<String> {
+    let bounds = mesh::reach(plant, MAX_ENLARGEMENT);
+    let bounds = array::<6>(std::array::from_fn(|i| [bounds.min, bounds.max][i % 2][i / 2]));
+    if !regrows_alike(plant, job)? {
+        job.warn("a plant that its recipe alone does not give is stored as triangles beside the RIB");
+        let mut text = Vec::new();
+        write_model(
+            &Model::new(Subject::Plant(plant), materials, budget),
+            materials,
+            &sidecar.folder(),
+            &mut text,
+            job,
+        )?;
+        let name = sidecar.save(&format!("plant-{}.rib", digest(&text)), &text)?;
+        return Ok(format!(r#"Procedural "DelayedReadArchive" [{}] {bounds}"#, quoted(&name)));
+    }
+    let text = plant.recipe.to_toml(&sidecar.beside.join(sidecar.folder()))?;
+    let name = sidecar.save(&format!("plant-{}.toml", digest(&text)), text.as_bytes())?;
+    let data = budget.map_or_else(String::new, |budget| format!("triangles={budget} ")) + &name;
+    Ok(format!(r#"Procedural "RunProgram" [{} {}] {bounds}"#, quoted(PROGRAM), quoted(&data)))
+}
+
+/// A plant that competed with others, is held by the mouse or has a generator of the caller's own
+/// is more than its recipe.
+fn regrows_alike(plant: &Plant, job: &Job) -> Result<bool> {
+    let again = Grower::default().grow(&plant.recipe, &job.part());
+    job.check()?;
+    Ok(again.is_ok_and(|again| {
+        let (new, old) = (again.tree(), plant.tree());
+        (&new.radii, &new.dressing.organs, &again.pose.positions)
+            == (&old.radii, &old.dressing.organs, &plant.pose.positions)
+    }))
+}
+
+/// One line from the renderer: `DETAIL [triangles=N] RECIPE`.
+struct Request {
+    triangles: usize,
+    recipe: PathBuf,
+}
+
+impl Request {
+    fn parse(line: &str) -> Result<Self> {
+        let malformed = || Error::input("a request is `DETAIL [triangles=N] RECIPE`, with DETAIL in pixels");
+        let (detail, data) = line.split_once([' ', '\t']).ok_or_else(malformed)?;
+        let detail = detail.parse().ok().filter(|detail: &f64| *detail >= 0.0).ok_or_else(malformed)?;
+        let (budget, name) = match data.trim_start().strip_prefix("triangles=") {
+            Some(rest) => {
+                let (budget, name) = rest.split_once([' ', '\t']).ok_or_else(malformed)?;
+                (budget.parse().map_err(|_| malformed())?, name)
+            }
+            None => (usize::MAX, data),
+        };
+        Options { triangles: Some(budget), ..Options::default() }.check()?;
+        let triangles = ((detail * TRIANGLES_PER_PIXEL) as usize).max(LEAST_TRIANGLES).min(budget);
+        Ok(Self { triangles, recipe: name.trim().into() })
+    }
+}
+
+struct Server<'a> {
+    grower: &'a Grower,
+    kept: Vec<(PathBuf, Plant, Materials)>,
+}
+
+impl Server<'_> {
+    fn answer(&mut self, request: Request, job: &Job) -> Result<Vec<u8>> {
+        match self.kept.iter().position(|(path, ..)| *path == request.recipe) {
+            Some(index) => self.kept[..=index].rotate_right(1),
+            None => {
+                let plant = self.grower.grow(&Recipe::load(&request.recipe, self.grower.registry())?, job)?;
+                let materials = Materials::of(&Scene::from(plant.clone()));
+                self.kept.insert(0, (request.recipe, plant, materials));
+                self.kept.truncate(KEPT_PLANTS);
+            }
+        }
+        let (path, plant, materials) = &self.kept[0];
+        let folder = files::folder_of(path).to_string_lossy().into_owned();
+        let mut text = b"AttributeBegin\n".to_vec();
+        let model = Model::new(Subject::Plant(plant), materials, Some(request.triangles));
+        write_model(&model, materials, &folder, &mut text, job)?;
+        text.extend(b"AttributeEnd\n");
+        Ok(text)
+    }
+}
+
+/// Answers a renderer's `RunProgram` requests until it stops asking or stops listening.
+///
+/// A request that fails gets an empty answer, so that the renderer never waits for ever. The first
+/// such failure is returned at the end.
+pub fn serve(mut requests: impl BufRead, mut answers: impl Write, grower: &Grower, job: &Job) -> Result<()> {
+    let (mut server, mut outcome) = (Server { grower, kept: Vec::new() }, Ok(()));
+    for number in 1.. {
+        job.check()?;
+        let mut line = Vec::new();
+        if requests.by_ref().take(MAX_REQUEST_BYTES as u64 + 1).read_until(b'\n', &mut line)? == 0 {
+            break;
+        }
+        let answer = if line.len() > MAX_REQUEST_BYTES {
+            if !line.ends_with(b"\n") {
+                requests.skip_until(b'\n')?;
+            }
+            Err(Error::limit(format!("the request is longer than the limit of {MAX_REQUEST_BYTES} bytes")))
+        } else {
+            match files::decode(line).trim() {
+                "" => continue,
+                line => Request::parse(line).and_then(|request| server.answer(request, job)),
+            }
+        };
+        let mut text = answer.unwrap_or_else(|error| {
+            if outcome.is_ok() {
+                outcome = Err(if error.file().is_some() {
+                    error
+                } else {
+                    error.in_file("standard input").at_line(number)
+                });
+            }
+            Vec::new()
+        });
+        text.push(END_OF_ANSWER);
+        match answers.write_all(&text).and_then(|()| answers.flush()) {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => break,
+            written => written?,
+        }
+    }
+    outcome
+}
