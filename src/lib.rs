@@ -21,7 +21,7 @@ mod look;
 pub mod lsystem;
 pub mod physics;
 mod picture;
-mod skeleton;
+pub mod skeleton;
 mod tube;
 pub mod voxel;
 

@@ -36,6 +36,6 @@ pub fn read(text: &str, up: Up, job: &Job) -> Result<Tree> {
 }
 
 /// Whether a text starts as a skeleton file does.
-pub fn is_skeleton(text: &str) -> bool {
+pub(crate) fn is_skeleton(text: &str) -> bool {
     table::find_start(text).is_ok()
 }
