@@ -6,6 +6,7 @@ mod colonization;
 mod density;
 mod fractal;
 mod hedge;
+mod jitter;
 pub(crate) mod lsystem;
 mod particles;
 pub(crate) mod proctree;
@@ -14,7 +15,7 @@ mod request;
 mod scaffold;
 pub(crate) mod scan;
 mod self_organizing;
-mod territory;
+pub(crate) mod territory;
 
 use rayon::prelude::*;
 

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::job::Job;
 use crate::params::Params;
-use crate::tree::{RadiusRule, TreeBuilder};
+use crate::tree::{RadiusRule, Tree, TreeBuilder};
 use crate::voxel::Crown;
 
 /// One plant to grow. Its root is at the origin, on the ground.
@@ -25,7 +25,7 @@ pub struct Request<'a> {
     pub crown: Option<&'a Crown>,
     /// Solids to stay out of, in the garden's axes.
     pub obstacles: &'a [Crown],
-    /// From the plant's axes to the garden's: a turn about Y and a shift.
+    /// From the plant's axes to the garden's: a turn about Y, an even scale and a shift.
     pub site: Affine3A,
     /// The grammar or other text that the generator reads.
     pub source: Option<&'a Source>,
@@ -86,7 +86,7 @@ impl<'a> Request<'a> {
     /// Uniform points in the crown, less those that are blocked.
     pub(super) fn scatter(&self, count: usize, seed: u64) -> Result<Vec<Vec3>> {
         let mut points = self.required_crown()?.scatter(count, seed);
-        if !(self.obstacles.is_empty() && self.rivals.is_empty()) {
+        if self.is_hemmed_in() {
             points.retain(|&point| !self.is_blocked(point));
         }
         Ok(points)
@@ -100,6 +100,21 @@ impl<'a> Request<'a> {
             wood.mark_truncated();
         }
         full
+    }
+
+    /// The finished tree, cut back to the job's limit if its last step passed that.
+    pub(super) fn finish(&self, wood: TreeBuilder) -> Result<Tree> {
+        wood.finish_within(self.job.limits().branches, self.radii)
+    }
+
+    /// Whether there is anything but the crown to keep to.
+    pub(super) fn is_hemmed_in(&self) -> bool {
+        !(self.obstacles.is_empty() && self.rivals.is_empty())
+    }
+
+    /// A parameter for which 0 means "choose for me".
+    pub(super) fn float_or(&self, name: &str, automatic: f32) -> f32 {
+        Some(self.params.float(name)).filter(|&set| set > 0.0).unwrap_or(automatic)
     }
 
     /// Whether wood may be at a point: above ground, in the crown if there is one, and not blocked.

@@ -262,7 +262,9 @@ impl<'a> Parser<'a> {
         let all = |key| values_of(statements, Some(key));
         let axiom = match all(Key::Axiom)[..] {
             [] => {
-                return Err(Error::input("the grammar has no axiom; add a line such as `axiom: F`").at_line(1));
+                return Err(
+                    Error::input("the grammar has no axiom; add a line such as `axiom: F`").at_line(1)
+                );
             }
             [one] => {
                 Rule { successor: self.reader.successor(one)?, place: one.place(), ..Rule::plain(0, vec![]) }

@@ -78,7 +78,16 @@ impl TreeBuilder {
 
     /// The finished tree, with radii by `rule`. Fails if a node does not lead to the root.
     pub fn finish(self, rule: RadiusRule) -> Result<Tree> {
+        self.finish_within(usize::MAX, rule)
+    }
+
+    /// The same, with no more than `most` branches.
+    pub(crate) fn finish_within(self, most: usize, rule: RadiusRule) -> Result<Tree> {
         let (mut tree, _) = self.sort()?;
+        if tree.node_count() - 1 > most {
+            tree = Tree::from_depth_first(tree.parents[..=most].to_vec(), tree.positions[..=most].to_vec());
+            tree.truncated = true;
+        }
         rule.apply(&mut tree);
         Ok(tree)
     }

@@ -1,0 +1,136 @@
+//! The parameters that make one species differ from another.
+
+use glam::Vec3;
+
+use crate::generators::{Request, scaffold, variant_param};
+use crate::params::{Param, Schema};
+
+const FREE_INTERNODE: f32 = 0.2;
+/// The most internodes that the trunk grows in a season.
+const LONGEST_SHOOT: f32 = 4.0;
+
+pub fn schema() -> Schema {
+    let metres = |name, default, most, help| Param::number(name, default, 0.0..=most, help).unit("m");
+    let share = |name, default, help| Param::number(name, default, 0.0..=1.0, help);
+    vec![
+        variant_param(),
+        Param::number(
+            "apical_control",
+            0.52,
+            0.3..=0.8,
+            "The axis's share of vigour at a fork: high gives one leading stem, low a spreading crown.",
+        ),
+        Param::number("branch_control", 0.0, 0.0..=0.8, "The same within branches; 0 is as on the trunk."),
+        metres("leader_height", 0.0, 100.0, "The height at which the trunk becomes a branch; 0 is never."),
+        Param::number(
+            "seasons",
+            18.0,
+            1.0..=200.0,
+            "Seasons of growth; a fraction grows part of the last. Unless it is set, a crown is filled.",
+        ),
+        metres("internode", 0.0, 100.0, "Length of a segment; 0 is 0.2 m, or suits it to the crown.")
+            .logarithmic(),
+        Param::number("vigour", 2.2, 1.0..=6.0, "Segments that a bud in full light pays for in a season."),
+        Param::number(
+            "branch_growth",
+            1.0,
+            0.1..=1.0,
+            "A branch's longest shoot over the trunk's: low gives a narrow cone.",
+        ),
+        Param::number("angle", 50.0, 5.0..=110.0, "The angle between a branch and the trunk.").unit("°"),
+        Param::number("twig_angle", 0.0, 0.0..=110.0, "The same within branches; 0 is as on the trunk.")
+            .unit("°"),
+        Param::integer(
+            "whorl",
+            0,
+            0..=8,
+            "Branches in a ring at the end of each season's trunk; 0 is a spiral.",
+        ),
+        share("flatness", 0.0, "How much branches keep level and fork sideways, in flat sprays."),
+        Param::number("phototropism", 0.25, 0.0..=2.0, "How strongly shoots turn towards light or space."),
+        Param::number("tropism", 0.1, -1.0..=1.0, "Branches turn up, or down when it is negative."),
+        Param::number("twig_tropism", 0.0, -2.0..=2.0, "More tropism for the side shoots of branches."),
+        share("crookedness", 0.15, "Random turning at each segment."),
+        Param::number("shade", 0.12, 0.01..=1.0, "The light that one segment takes from its own cell."),
+        share("shedding", 0.04, "A branch with less light than this for each segment is shed."),
+        share("sag", 0.0, "With no crown, how far branches bow under their weight."),
+        metres("weeping", 0.0, 20.0, "The longest of the shoots that hang from the tips."),
+        Param::integer("stems", 1, 1..=16, "With no crown, the stems that leave the ground."),
+        metres("clear_trunk", 1.5, 100.0, "With no crown, the height below which the trunk has no buds."),
+        scaffold::trunk_param(),
+    ]
+}
+
+/// How one order of axes grows.
+#[derive(Clone, Copy)]
+pub struct Order {
+    /// The paper's λ.
+    pub control: f32,
+    /// The most internodes in a season.
+    pub longest_shoot: f32,
+    /// The sine and cosine of its side buds' angle.
+    pub angle: (f32, f32),
+    pub tropism: f32,
+    pub flatness: f32,
+    /// The factor on all that would turn it aside.
+    pub pliancy: f32,
+}
+
+pub struct Habit {
+    /// Whether buds compete for space in a crown, rather than for light.
+    pub fills: bool,
+    pub internode: f32,
+    /// The point that branches in a crown spread from.
+    pub fork: Vec3,
+    /// The trunk, the branches on it, and all further orders.
+    pub orders: [Order; 3],
+    pub leader_height: f32,
+    pub clear_trunk: f32,
+    pub whorl: usize,
+    pub shade: f32,
+    pub phototropism: f32,
+    pub crookedness: f32,
+}
+
+impl Habit {
+    pub fn of(request: &Request) -> Self {
+        let (params, fills) = (request.params, request.crown.is_some() && !request.is_classic());
+        let automatic = request.crown.map_or(FREE_INTERNODE, |crown| crown.volume().cbrt() as f32 / 20.0);
+        let [control, angle, tropism, growth] =
+            ["apical_control", "angle", "tropism", "branch_growth"].map(|name| params.float(name));
+        let branch = Order {
+            control: request.float_or("branch_control", control),
+            longest_shoot: LONGEST_SHOOT * growth,
+            angle: request.float_or("twig_angle", angle).to_radians().sin_cos(),
+            tropism,
+            flatness: params.float("flatness"),
+            pliancy: 1.0,
+        };
+        let upright = !fills && params.count("stems") == 1;
+        let trunk = Order {
+            control,
+            longest_shoot: LONGEST_SHOOT,
+            angle: angle.to_radians().sin_cos(),
+            tropism: if upright { tropism.max(0.3) } else { tropism },
+            flatness: 0.0,
+            pliancy: if upright { 0.35 } else { 1.0 },
+        };
+        let twig = Order {
+            longest_shoot: branch.longest_shoot * growth.sqrt(),
+            tropism: tropism + params.float("twig_tropism"),
+            ..branch
+        };
+        Self {
+            fills,
+            fork: Vec3::Y * scaffold::fork_height(request).unwrap_or(0.0),
+            internode: request.float_or("internode", automatic).max(automatic / 200.0),
+            orders: [trunk, branch, twig],
+            leader_height: request.float_or("leader_height", f32::INFINITY),
+            clear_trunk: if request.crown.is_some() { 0.0 } else { params.float("clear_trunk") },
+            whorl: params.count("whorl"),
+            shade: params.float("shade"),
+            phototropism: params.float("phototropism"),
+            crookedness: params.float("crookedness"),
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! A plant while it grows: nodes, each with a bud or a branch along its axis and another to its side.
+
+use glam::Vec3;
+use rand::RngExt;
+
+use super::habit::Habit;
+use super::shadow::Shadow;
+use crate::error::Result;
+use crate::generators::jitter::Jitter;
+use crate::generators::{Request, scaffold};
+use crate::geom::GOLDEN_ANGLE;
+use crate::rng;
+use crate::tree::TreeBuilder;
+
+pub const AXIS: usize = 0;
+pub const SIDE: usize = 1;
+/// The limbs that lead to the parts of a crown.
+const LIMBS: usize = 6;
+
+/// What grows from a node along its axis, or to its side.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Slot {
+    Bud,
+    Branch(u32),
+    /// A bud that had no room.
+    Dormant,
+    #[default]
+    Empty,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Node {
+    /// The nodes of a whorl share one point.
+    pub point: Vec3,
+    pub heading: Vec3,
+    /// The direction of its side bud, across its heading.
+    pub side: Vec3,
+    pub parent: u32,
+    pub slots: [Slot; 2],
+    /// The light gathered by each slot.
+    pub light: [f32; 2],
+    pub vigour: f32,
+    /// The living segments in its subtree; 0 once it is shed.
+    pub size: u32,
+    /// An index into [`Habit::orders`].
+    pub order: usize,
+}
+
+pub struct Plant<'a> {
+    pub request: &'a Request<'a>,
+    pub habit: Habit,
+    pub nodes: Vec<Node>,
+    /// The nodes that light and vigour still flow through, parents first.
+    pub active: Vec<u32>,
+    /// The nodes at which the plant's own buds begin, each with an economy of its own.
+    pub bases: Vec<u32>,
+    pub shadow: Shadow,
+    /// The room that a shoot needs in a crown, in internodes.
+    pub room: f32,
+    /// The least cosine between a shoot and the way out from the root.
+    pub outwardness: f32,
+    pub jitter: Jitter,
+}
+
+impl<'a> Plant<'a> {
+    pub fn sow(request: &'a Request<'a>) -> Result<Self> {
+        let (habit, mut wood) = (Habit::of(request), TreeBuilder::new());
+        let bases = match request.crown {
+            Some(crown) => {
+                let step = crown.volume().cbrt() as f32 / 10.0;
+                scaffold::limbs(request, &mut wood, if habit.fills { LIMBS } else { 1 }, 0.0, step)?
+            }
+            None => stems(request, &mut wood, habit.internode),
+        };
+        let node = |(id, (&parent, &point)): (u32, (&u32, &Vec3))| {
+            let parent = if id == 0 { 0 } else { parent };
+            let heading = (point - wood.positions()[parent as usize]).normalize_or(Vec3::Y);
+            let slots = [if bases.contains(&id) { Slot::Bud } else { Slot::Empty }, Slot::Empty];
+            Node {
+                point,
+                heading,
+                side: heading.any_orthonormal_vector(),
+                parent,
+                slots,
+                size: 1,
+                ..Node::default()
+            }
+        };
+        Ok(Self {
+            request,
+            nodes: (0..).zip(wood.parents().iter().zip(wood.positions())).map(node).collect(),
+            active: bases.clone(),
+            bases,
+            shadow: Shadow::pyramids(habit.internode, habit.shade),
+            room: 1.0,
+            outwardness: f32::MIN,
+            jitter: Jitter::new(request.seed, "buds"),
+            habit,
+        })
+    }
+
+    /// The points of the living buds.
+    pub fn buds(&self) -> impl Iterator<Item = Vec3> {
+        let nodes = self.active.iter().map(|&id| &self.nodes[id as usize]);
+        nodes.filter(|node| node.slots.contains(&Slot::Bud)).map(|node| node.point)
+    }
+
+    /// The living nodes.
+    pub fn wood(&self) -> TreeBuilder {
+        let (mut wood, mut ids) = (TreeBuilder::new(), vec![TreeBuilder::ROOT; self.nodes.len()]);
+        for (id, node) in self.nodes.iter().enumerate().skip(1).filter(|(_, node)| node.size > 0) {
+            let parent = ids[node.parent as usize];
+            let in_whorl = node.point == wood.positions()[parent as usize];
+            ids[id] = if in_whorl { parent } else { wood.add(parent, node.point) };
+        }
+        wood
+    }
+}
+
+/// The first segment of each stem. One is upright, and the others lean more and more.
+fn stems(request: &Request, wood: &mut TreeBuilder, length: f32) -> Vec<u32> {
+    let (count, widest) =
+        (request.params.count("stems"), request.params.float("angle").min(75.0).to_radians());
+    let start = rng::stream(request.seed, "stems").random::<f32>() * std::f32::consts::TAU;
+    let tips = (0..count).map(|stem| {
+        let (out, up) = (widest * (stem as f32 / count as f32).sqrt()).sin_cos();
+        let (z, x) = (start + GOLDEN_ANGLE * stem as f32).sin_cos();
+        Vec3::new(x * out, up, z * out) * length
+    });
+    tips.filter(|&tip| !request.blocks(Vec3::ZERO, tip)).map(|tip| wood.add(TreeBuilder::ROOT, tip)).collect()
+}
