@@ -2,15 +2,17 @@
 
 use std::ops::Range;
 
-use glam::{UVec3, Vec3};
+use glam::{UVec3, Vec3A, Vec4};
 
 use crate::geom::Bounds;
+use crate::voxel::whole;
 
 /// Cubic cells with an empty border, so that every point's cell has all 26 neighbours.
 #[derive(Debug, Clone, Copy)]
 pub struct Cells {
-    corner: Vec3,
-    side: f32,
+    corner: Vec3A,
+    /// The highest cell inside the border.
+    last: Vec3A,
     per_metre: f32,
     counts: UVec3,
 }
@@ -23,22 +25,19 @@ impl Cells {
         while counts(side).element_product() > most.max(64) as f32 {
             side *= 1.1;
         }
-        Self { corner: bounds.min - side, side, per_metre: side.recip(), counts: counts(side).as_uvec3() }
+        let (corner, counts) = ((bounds.min - side).into(), counts(side));
+        Self { corner, last: (counts - 2.0).into(), per_metre: side.recip(), counts: counts.as_uvec3() }
     }
 
     pub fn len(&self) -> usize {
         self.counts.element_product() as usize
     }
 
-    pub fn side(&self) -> f32 {
-        self.side
-    }
-
     /// The cell of a point, or the nearest one to a point outside the box.
     #[inline(always)]
-    pub fn index(&self, point: Vec3) -> usize {
-        let cell = ((point - self.corner) * self.per_metre).max(Vec3::ONE).min(self.counts.as_vec3() - 2.0);
-        let cell = cell.as_ivec3().as_uvec3();
+    pub fn index(&self, point: impl Into<Vec3A>) -> usize {
+        let cell =
+            whole(((point.into() - self.corner) * self.per_metre).max(Vec3A::ONE).min(self.last).extend(0.0));
         ((cell.x * self.counts.z + cell.z) * self.counts.y + cell.y) as usize
     }
 
@@ -99,15 +98,23 @@ impl Occupancy {
         Self { bits: vec![0; cells.len().div_ceil(64)], cells }
     }
 
+    /// The cells of four points, given as their X, Y and Z.
     #[inline(always)]
-    pub fn is_taken(&self, point: Vec3) -> bool {
-        let cell = self.cells.index(point);
+    pub fn cells(&self, points: [Vec4; 3]) -> [usize; 4] {
+        let Cells { corner, last, per_metre, counts } = self.cells;
+        let [x, y, z] = [0, 1, 2].map(|axis| {
+            whole(((points[axis] - corner[axis]) * per_metre).max(Vec4::ONE).min(Vec4::splat(last[axis])))
+        });
+        ((x * counts.z + z) * counts.y + y).to_array().map(|cell| cell as usize)
+    }
+
+    #[inline(always)]
+    pub fn is_taken(&self, cell: usize) -> bool {
         self.bits[cell / 64] >> (cell % 64) & 1 == 1
     }
 
     #[inline(always)]
-    pub fn take(&mut self, point: Vec3) {
-        let cell = self.cells.index(point);
+    pub fn take(&mut self, cell: usize) {
         self.bits[cell / 64] |= 1 << (cell % 64);
     }
 }

@@ -75,12 +75,15 @@ impl<'a> Request<'a> {
     /// Whether a straight branch passes through an obstacle, or ends at a blocked point.
     #[inline]
     pub fn blocks(&self, start: Vec3, end: Vec3) -> bool {
-        let passes_through = |obstacle: &Crown| {
+        self.rivals.iter().any(|rival| rival.owns(end)) || self.meets_obstacle(start, end)
+    }
+
+    #[inline]
+    pub(super) fn meets_obstacle(&self, start: Vec3, end: Vec3) -> bool {
+        self.obstacles.iter().any(|obstacle| {
             let [start, end] = [start, end].map(|point| self.site.transform_point3(point));
-            let samples = (2.0 * start.distance(end) / obstacle.voxel_size()).clamp(1.0, 512.0) as u32;
-            (1..samples).any(|sample| obstacle.contains(start.lerp(end, sample as f32 / samples as f32)))
-        };
-        self.is_blocked(end) || self.obstacles.iter().any(passes_through)
+            obstacle.meets(start, end)
+        })
     }
 
     /// Uniform points in the crown, less those that are blocked.

@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::params::Param;
 use crate::rng;
 use crate::tree::TreeBuilder;
+use crate::voxel::Crown;
 
 const SAMPLES: usize = 240;
 const LLOYD_ROUNDS: usize = 5;
@@ -30,18 +31,25 @@ pub fn fork_height(request: &Request) -> Result<f32> {
     Ok((request.params.float("trunk") * bounds.min.y).max(bounds.size().y / 40.0).min(bounds.max.y))
 }
 
-/// Grows a slightly crooked trunk to (0, `height`, 0), and returns its top node.
+/// Grows a slightly crooked trunk to (0, `height`, 0) or to an obstacle, and returns its top node.
 pub fn trunk(request: &Request, wood: &mut TreeBuilder, height: f32, step: f32) -> u32 {
     let lean = rng::direction(&mut rng::stream(request.seed, "trunk")).with_y(0.0) * WANDER * height;
     let segments = (height / step).ceil().clamp(1.0, 12.0);
-    (1..=segments as u32).fold(TreeBuilder::ROOT, |parent, segment| {
+    let mut top = TreeBuilder::ROOT;
+    for segment in 1..=segments as u32 {
         let share = segment as f32 / segments;
-        wood.add(parent, Vec3::Y * height * share + lean * (share * share * (1.0 - share) * 6.75))
-    })
+        let point = Vec3::Y * height * share + lean * (share * share * (1.0 - share) * 6.75);
+        if request.meets_obstacle(wood.positions()[top as usize], point) {
+            break;
+        }
+        top = wood.add(top, point);
+    }
+    top
 }
 
-/// Grows the trunk and up to `count` limbs, each until it is inside the crown and has gone `reach`
-/// of the way to the middle of its part. Returns the limbs' ends.
+/// Grows the trunk and about `count` limbs, at least one to each piece of the crown. Each goes
+/// `reach` of the way to the middle of its part, and on until it is in that piece. Returns the
+/// limbs' nodes that are in the crown.
 pub fn limbs(
     request: &Request,
     wood: &mut TreeBuilder,
@@ -50,10 +58,16 @@ pub fn limbs(
     step: f32,
 ) -> Result<Vec<u32>> {
     let fork = trunk(request, wood, fork_height(request)?, step);
-    let mut parts = parts(&request.scatter(SAMPLES, request.seed ^ 1)?, count);
+    let (crown, samples) = (request.required_crown()?, request.scatter(SAMPLES, request.seed ^ 1)?);
+    let mut parts: Vec<Vec3> = pieces(crown, &samples)
+        .iter()
+        .flat_map(|piece| {
+            parts(piece, (count as f32 * piece.len() as f32 / samples.len() as f32).round().max(1.0) as usize)
+        })
+        .collect();
     // The most central limb first, so that the others can leave from it.
     parts.sort_by(|a, b| a.with_y(0.0).length().total_cmp(&b.with_y(0.0).length()));
-    let mut ends = Vec::new();
+    let mut inside = Vec::new();
     for part in parts {
         let detour = |node: &u32| {
             let point = wood.positions()[*node as usize];
@@ -69,17 +83,55 @@ pub fn limbs(
             // A limb leaves steeply and then levels out.
             let arch = Vec3::Y * 0.3 * share * (1.0 - share) * (part - start).with_y(0.0).length();
             let (from, point) = (wood.positions()[node as usize], start.lerp(part, share) + arch);
-            if point == from || request.blocks(from, point) {
+            let repeats = (wood.parents().iter().zip(wood.positions())).any(|other| other == (&node, &point));
+            if point == from || repeats || request.blocks(from, point) {
                 break;
             }
             node = wood.add(node, point);
-            if share >= reach && request.allows(point) {
-                ends.push(node);
-                break;
+            if request.allows(point) {
+                inside.push(node);
+                if share >= reach && joined(crown, point, part) {
+                    break;
+                }
             }
         }
     }
-    Ok(ends)
+    Ok(inside)
+}
+
+/// Whether the straight way between two points stays in the crown.
+fn joined(crown: &Crown, from: Vec3, to: Vec3) -> bool {
+    (1..8).all(|eighths| crown.contains(from.lerp(to, eighths as f32 / 8.0)))
+}
+
+/// The points of each separate piece: their least spanning tree (Prim), cut where it leaves the crown.
+fn pieces(crown: &Crown, points: &[Vec3]) -> Vec<Vec<Vec3>> {
+    let mut pieces: Vec<Vec<Vec3>> = Vec::new();
+    // Each point still to join, with its squared distance to the tree, and the point and piece there.
+    let mut waiting: Vec<_> = points.iter().map(|&point| (point, f32::INFINITY, point, usize::MAX)).collect();
+    let mut next = 0;
+    while !waiting.is_empty() {
+        let (point, _, nearest, mut piece) = waiting.swap_remove(next);
+        if piece >= pieces.len() || !joined(crown, point, nearest) {
+            piece = pieces.len();
+            pieces.push(Vec::new());
+        }
+        pieces[piece].push(point);
+        let mut least = f32::INFINITY;
+        for (index, other) in waiting.iter_mut().enumerate() {
+            let gap = other.0.distance_squared(point);
+            if gap < other.1 {
+                *other = (other.0, gap, point, piece);
+            }
+            if other.1 <= least {
+                (least, next) = (other.1, index);
+            }
+        }
+    }
+    // A lone point is more likely round a corner than in a piece of its own.
+    let fewest = pieces.iter().map(Vec::len).max().unwrap_or(0).min(3);
+    pieces.retain(|piece| piece.len() >= fewest);
+    pieces
 }
 
 /// For each cluster of the points, the one nearest to its mean.

@@ -92,6 +92,38 @@ impl TreeBuilder {
         Ok(tree)
     }
 
+    /// The same wood without each branch that `cuts` names by its ends, and all that grows from it.
+    /// A node at its parent's point, or at an elder sibling's, becomes one with it.
+    pub(crate) fn tidied(self, cuts: impl Fn(Vec3, Vec3) -> bool) -> Result<Self> {
+        let (tree, _) = self.sort()?;
+        let (mut tidy, mut ids) = (Self::new(), vec![Self::ROOT; tree.node_count()]);
+        // For each new node, its youngest child and its next elder sibling.
+        let mut links = vec![[Self::ROOT; 2]];
+        let mut node = 1;
+        while let Some(&point) = tree.positions.get(node) {
+            let parent = ids[tree.parent(node)];
+            if cuts(tidy.positions[parent as usize], point) {
+                node = tree.subtree(node).end;
+                continue;
+            }
+            let mut twin = links[parent as usize][0];
+            while twin != Self::ROOT && tidy.positions[twin as usize] != point {
+                twin = links[twin as usize][1];
+            }
+            ids[node] = if tidy.positions[parent as usize] == point {
+                parent
+            } else if twin != Self::ROOT {
+                twin
+            } else {
+                let elder = std::mem::replace(&mut links[parent as usize][0], tidy.parents.len() as u32);
+                links.push([Self::ROOT, elder]);
+                tidy.add(parent, point)
+            };
+            node += 1;
+        }
+        Ok(Self { truncated: tree.truncated, ..tidy })
+    }
+
     /// The tree without radii, and the place in it of each id. Siblings keep their order, so
     /// nodes that were added depth first keep their ids.
     pub(crate) fn sort(self) -> Result<(Tree, Vec<u32>)> {

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Vec3, Vec3A};
 
+use super::grid::{RESOLUTIONS, whole};
 use super::{Solid, VoxelGrid};
 use crate::geom::Bounds;
 use crate::mesh::Mesh;
@@ -37,8 +38,19 @@ impl Crown {
     /// Whether a point is inside, in constant time.
     #[inline]
     pub fn contains(&self, point: Vec3) -> bool {
-        let voxel = (point - self.grid_corner) * self.voxels_per_metre;
-        voxel.cmpge(Vec3::ZERO).all() && self.solid.grid.is_solid(voxel.as_uvec3())
+        let (grid, voxel) = (&self.solid.grid, Vec3A::from(point - self.grid_corner) * self.voxels_per_metre);
+        (voxel.cmpge(Vec3A::ZERO) & voxel.cmplt(Vec3A::splat(*RESOLUTIONS.end() as f32))).all()
+            && grid.is_solid(whole(voxel.extend(0.0)).truncate())
+    }
+
+    /// Whether a straight line ends inside or passes through, as seen at every half voxel.
+    pub(crate) fn meets(&self, start: Vec3, end: Vec3) -> bool {
+        let far_corner = self.grid_corner + self.grid().resolution() as f32 * self.voxel_size();
+        if start.max(end).cmplt(self.grid_corner).any() || start.min(end).cmpgt(far_corner).any() {
+            return false;
+        }
+        let samples = (2.0 * start.distance(end) * self.voxels_per_metre).clamp(1.0, 4096.0) as u32;
+        (0..samples).any(|sample| self.contains(end.lerp(start, sample as f32 / samples as f32)))
     }
 
     /// The box round the crown.

@@ -1,6 +1,6 @@
 //! A cube of voxels, one bit each.
 
-use glam::{DVec3, UVec3};
+use glam::{DVec3, UVec3, UVec4, Vec4};
 
 use crate::error::{Error, Result};
 
@@ -76,6 +76,16 @@ impl VoxelGrid {
     pub(super) fn column_words(&self) -> usize {
         self.resolution.div_ceil(64)
     }
+}
+
+/// The whole parts of numbers from 0 to 2²². A cast would also check each one's range, in turn.
+#[inline(always)]
+pub(crate) fn whole(numbers: Vec4) -> UVec4 {
+    // From 2²³ on, a float's last bits count in ones.
+    const SHIFT: f32 = (1 << 23) as f32;
+    let nearest = numbers + SHIFT;
+    let below = nearest - Vec4::select((nearest - SHIFT).cmpgt(numbers), Vec4::ONE, Vec4::ZERO);
+    UVec4::from_array(below.to_array().map(|number| number.to_bits() & 0x7F_FFFF))
 }
 
 /// Sets the bits `from..to` of a column.

@@ -12,6 +12,7 @@ use glam::DVec3;
 
 pub use crown::Crown;
 pub use grid::VoxelGrid;
+pub(crate) use grid::whole;
 
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;
@@ -33,7 +34,12 @@ impl Solid {
         let mut grid = VoxelGrid::around(bounds.min.as_dvec3(), bounds.max.as_dvec3(), resolution)?;
         if bounds.size().min_element() > 0.0 {
             let crossings = crossings::find(&mesh, &grid);
-            vote::fill(&mut grid, &crossings);
+            let [low, high] = [bounds.min, bounds.max]
+                .map(|corner| (corner.as_dvec3() - grid.origin()) / grid.voxel_size());
+            // With a voxel to spare below, since crossings are rounded.
+            let spans =
+                [0, 1, 2].map(|axis| (low[axis] - 1.0) as usize..(high[axis] as usize + 1).min(resolution));
+            vote::fill(&mut grid, &crossings, spans);
         }
         let solid = Self::new(grid.shifted(mesh.origin), mesh);
         if solid.filled == 0 {

@@ -4,55 +4,111 @@
 //! faces along all rays from it. Six rays estimate it, so holes and overlaps do little harm.
 //! Looking both ways along an axis, a crossing counts +1 for the voxels beyond it and −1 for those before.
 
+use std::ops::Range;
+
 use multiversion::multiversion;
 use rayon::prelude::*;
 
 use super::VoxelGrid;
 use super::crossings::{Crossing, Crossings};
+use super::grid::fill_span;
 
 /// Solid needs more than half of the six votes: a lone tilted sheet gets three.
 const HALF_OF_THE_VOTES: u16 = 3;
+const LANES: usize = 16;
+const BLOCK: usize = LANES * LANES;
 
-pub(super) fn fill(grid: &mut VoxelGrid, crossings: &Crossings) {
-    let (resolution, height) = (grid.resolution(), grid.column_words() * 64);
-    let slabs_each = resolution.div_ceil(rayon::current_num_threads());
-    grid.words.par_chunks_mut(slabs_each * resolution * height / 64).enumerate().for_each(|(part, words)| {
-        fill_slabs(words, part * slabs_each, resolution, height, crossings);
-    });
+/// The votes of 256 voxels of a column. Voxel y is at `[y % 16][y / 16]`, so that each lane of a
+/// vector gathers 16 neighbouring bits.
+type Block = [[i16; LANES]; LANES];
+
+/// The votes of the columns that share an X.
+struct Slab {
+    blocks: Vec<Block>,
+    per_column: usize,
 }
 
-/// Fills the slabs of constant X from `first` on.
+impl Slab {
+    fn new(columns: usize, per_column: usize) -> Self {
+        Self { blocks: vec![Block::default(); columns * per_column], per_column }
+    }
+
+    #[inline(always)]
+    fn column(&mut self, z: usize) -> &mut [Block] {
+        &mut self.blocks[z * self.per_column..][..self.per_column]
+    }
+
+    #[inline(always)]
+    fn at(&mut self, [_, y, z]: [u16; 3]) -> &mut i16 {
+        let y = usize::from(y);
+        &mut self.blocks[usize::from(z) * self.per_column + y / BLOCK][y % LANES][y / LANES % LANES]
+    }
+
+    /// Adds a crossing along Y to its whole column, or with a `weight` of −1 takes it away.
+    #[inline(always)]
+    fn vote_in_column(&mut self, crossing: &Crossing, weight: i16) {
+        let ([_, beyond, z], sign) = (crossing.voxel, crossing.sign * weight);
+        let starts: [i16; LANES] = std::array::from_fn(|lane| (lane * LANES) as i16);
+        for (index, block) in self.column(z.into()).iter_mut().enumerate() {
+            for (row, votes) in block.iter_mut().enumerate() {
+                let beyond = beyond as i16 - (index * BLOCK + row) as i16;
+                *votes = std::array::from_fn(|lane| {
+                    votes[lane].wrapping_add(if starts[lane] < beyond { -sign } else { sign })
+                });
+            }
+        }
+    }
+}
+
+/// Fills the voxels within the mesh's box, which is given along each axis.
+pub(super) fn fill(grid: &mut VoxelGrid, crossings: &Crossings, [xs, ys, zs]: [Range<usize>; 3]) {
+    let (resolution, mut within) = (grid.resolution(), vec![0; grid.column_words()]);
+    fill_span(&mut within, ys.start, ys.end);
+    let (slab, slabs_each) =
+        (resolution * within.len(), xs.len().div_ceil(rayon::current_num_threads()).max(1));
+    grid.words[xs.start * slab..xs.end * slab].par_chunks_mut(slabs_each * slab).enumerate().for_each(
+        |(part, words)| fill_slabs(words, xs.start + part * slabs_each, &within, zs.clone(), crossings),
+    );
+}
+
+/// Fills the slabs from X = `first` on. `within` has the bits of a column that can be solid.
 #[multiversion(targets = "simd")]
-fn fill_slabs(words: &mut [u64], first: usize, resolution: usize, height: usize, crossings: &Crossings) {
+fn fill_slabs(words: &mut [u64], first: usize, within: &[u64], zs: Range<usize>, crossings: &Crossings) {
     let [along_x, along_y, along_z] = crossings;
-    let cell = |crossing: &Crossing| crossing.voxel[2] as usize * height + crossing.voxel[1] as usize;
-    // The votes along X and Y in this slab, and how those along Z change at each column.
-    let mut votes = vec![0_i16; resolution * height];
-    let mut changes = vec![0_i16; (resolution + 1) * height];
-    let mut running = vec![0_i16; height];
+    let resolution = along_x.len() - 1;
+    // The votes along X and Y in this slab, how those along Z change at each column, and their sum.
+    let [mut votes, mut changes, mut running] =
+        [resolution, resolution + 1, 1].map(|columns| Slab::new(columns, resolution.div_ceil(BLOCK)));
     for (x, slab) in along_x.iter().enumerate() {
         let side = if x < first { 1 } else { -1 };
-        slab.iter().for_each(|crossing| add(&mut votes[cell(crossing)], side * crossing.sign));
+        slab.iter().for_each(|crossing| add(votes.at(crossing.voxel), side * crossing.sign));
     }
-    for (x, slab) in (first..).zip(words.chunks_mut(resolution * height / 64)) {
-        along_x[x].iter().for_each(|crossing| add(&mut votes[cell(crossing)], 2 * crossing.sign));
-        along_y[x].iter().for_each(|crossing| vote_in_column(&mut votes, height, crossing, 1));
-        running.fill(0);
+    for (x, slab) in (first..).zip(words.chunks_mut(resolution * within.len())) {
+        along_x[x].iter().for_each(|crossing| add(votes.at(crossing.voxel), 2 * crossing.sign));
+        for crossing in &along_y[x] {
+            votes.vote_in_column(crossing, 1);
+        }
+        running.blocks.fill(Block::default());
         for crossing in &along_z[x] {
-            add(&mut running[crossing.voxel[1] as usize], -crossing.sign);
-            add(&mut changes[cell(crossing)], 2 * crossing.sign);
+            add(running.at([0, crossing.voxel[1], 0]), -crossing.sign);
+            add(changes.at(crossing.voxel), 2 * crossing.sign);
         }
-        let columns = votes.chunks_exact(height).zip(changes.chunks_exact(height));
-        for (column, (votes, changes)) in slab.chunks_exact_mut(height / 64).zip(columns) {
-            let blocks = votes.as_chunks().0.iter().zip(changes.as_chunks().0).zip(running.as_chunks_mut().0);
-            for (word, ((votes, changes), running)) in column.iter_mut().zip(blocks) {
-                *word = count_block(votes, changes, running);
+        for z in zs.clone() {
+            let column = &mut slab[z * within.len()..][..within.len()];
+            for (index, (words, within)) in
+                column.chunks_mut(BLOCK / 64).zip(within.chunks(BLOCK / 64)).enumerate()
+            {
+                let solid =
+                    count(&votes.column(z)[index], &changes.column(z)[index], &mut running.blocks[index]);
+                for ((word, within), solid) in words.iter_mut().zip(within).zip(solid.as_chunks::<4>().0) {
+                    *word = within & solid.iter().rev().fold(0, |word, &bits| word << 16 | u64::from(bits));
+                }
             }
-            // The padding above the grid's top is never solid.
-            column[height / 64 - 1] &= u64::MAX >> (height - resolution);
         }
-        along_y[x].iter().for_each(|crossing| vote_in_column(&mut votes, height, crossing, -1));
-        along_z[x].iter().for_each(|crossing| changes[cell(crossing)] = 0);
+        for crossing in &along_y[x] {
+            votes.vote_in_column(crossing, -1);
+        }
+        along_z[x].iter().for_each(|crossing| *changes.at(crossing.voxel) = 0);
     }
 }
 
@@ -61,23 +117,18 @@ fn add(votes: &mut i16, more: i16) {
     *votes = votes.wrapping_add(more);
 }
 
+/// A block's voxels as bits.
 #[inline(always)]
-fn vote_in_column(votes: &mut [i16], height: usize, crossing: &Crossing, weight: i16) {
-    let ([_, beyond, z], sign) = (crossing.voxel, crossing.sign * weight);
-    for (y, votes) in votes[z as usize * height..][..height].iter_mut().enumerate() {
-        add(votes, if (y as u16) < beyond { -sign } else { sign });
+fn count(votes: &Block, changes: &Block, running: &mut Block) -> [u16; LANES] {
+    let mut bits = [0; LANES];
+    for row in 0..LANES {
+        let (votes, changes, mut sums) = (votes[row], changes[row], running[row]);
+        for lane in 0..LANES {
+            add(&mut sums[lane], changes[lane]);
+            let solid = sums[lane].wrapping_add(votes[lane]).unsigned_abs() > HALF_OF_THE_VOTES;
+            bits[lane] = bits[lane] >> 1 | if solid { 1 << 15 } else { 0 };
+        }
+        running[row] = sums;
     }
-}
-
-/// 64 voxels of a column as bits.
-#[inline(always)]
-fn count_block(votes: &[i16; 64], changes: &[i16; 64], running: &mut [i16; 64]) -> u64 {
-    let mut solid = [0_u8; 64];
-    for y in 0..64 {
-        add(&mut running[y], changes[y]);
-        solid[y] = u8::from(running[y].wrapping_add(votes[y]).unsigned_abs() > HALF_OF_THE_VOTES);
-    }
-    // The product gathers the low bits of eight bytes into its top byte.
-    let gather = |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-    solid.as_chunks().0.iter().enumerate().fold(0, |word, (byte, bytes)| word | gather(bytes) << (8 * byte))
+    bits
 }

@@ -290,6 +290,7 @@ fn pull(block: &mut Block, lane: usize, round: &Round) -> Option<Pull> {
     let mut node = &round.nodes[block.node[lane] as usize];
     if node.full {
         // When balancing, an old node can stay the best for ever, so it hands on to its newest child.
+        block.cost[lane] = if round.pass.confined { f32::INFINITY } else { block.cost[lane] };
         while node.full {
             block.node[lane] =
                 Some(node.last_child).filter(|&child| child != 0 && round.pass.balance > 0.0)?;

@@ -4,6 +4,7 @@ use glam::Vec3;
 
 use super::attractors::{Attractors, Pull};
 use crate::error::Result;
+use crate::generators::jitter::Jitter;
 use crate::generators::{Request, Step, scaffold};
 use crate::tree::{Tree, TreeBuilder};
 
@@ -23,6 +24,9 @@ pub struct Pass {
     pub influence: f32,
     pub balance: f32,
     pub tropism: f32,
+    pub crookedness: f32,
+    /// Whether wood that is in the crown stays there, rather than cutting across a gap.
+    pub confined: bool,
 }
 
 impl Pass {
@@ -66,6 +70,7 @@ pub struct Growth<'a> {
     wood: TreeBuilder,
     nodes: Vec<Node>,
     max_children: usize,
+    jitter: Jitter,
 }
 
 impl<'a> Growth<'a> {
@@ -75,6 +80,7 @@ impl<'a> Growth<'a> {
             wood: TreeBuilder::new(),
             nodes: vec![Node::default()],
             max_children: max_children.into(),
+            jitter: Jitter::new(request.seed, "crookedness"),
         }
     }
 
@@ -88,7 +94,7 @@ impl<'a> Growth<'a> {
 
     pub fn finish(self) -> Result<Tree> {
         drop(self.nodes);
-        self.wood.finish(self.request.radii)
+        self.request.finish(self.wood)
     }
 
     /// Grows until the attractors are used up, or none of them can be reached.
@@ -96,9 +102,13 @@ impl<'a> Growth<'a> {
         if points.is_empty() {
             return Ok(());
         }
-        let (job, crown) = (self.request.job, self.request.required_crown()?.bounds());
-        let patience =
-            IDLE_ROUNDS + pass.influence.min(crown.max.length() + crown.size().length()) / pass.lengths.0;
+        let (job, crown) = (self.request.job, self.request.required_crown()?);
+        let across = crown.bounds().max.length() + crown.bounds().size().length();
+        let patience = IDLE_ROUNDS + pass.influence.min(across) / pass.lengths.0;
+        if pass.confined {
+            let strays = |node: &&mut Node| node.last_child != 0 && !crown.contains(node.point);
+            self.nodes.iter_mut().filter(strays).for_each(|node| node.bare = true);
+        }
         let mut attractors = Attractors::new(points, spacing, pass);
         let (mut seen, mut idle, mut bridges, mut buds) = (0, 0.0, 0, Vec::new());
         while attractors.alive > 0 && !self.request.is_full(&mut self.wood) {
@@ -143,7 +153,8 @@ impl<'a> Growth<'a> {
         self.nodes[id as usize].bud = 0;
         let node = self.nodes[id as usize];
         let length = pass.length(node.level + 1);
-        let mean = (bud.sum.normalize_or_zero() + Vec3::Y * pass.tropism).normalize_or_zero();
+        let turn = Vec3::Y * pass.tropism + self.jitter.draw() * pass.crookedness;
+        let mean = (bud.sum.normalize_or_zero() + turn).normalize_or_zero();
         // Opposed attractors would grow the same child for ever. Heading for one breaks the tie.
         let choices = [(mean, length), (bud.first.direction, length.min(bud.first.distance))];
         let tip = choices.into_iter().find_map(|(direction, length)| {
@@ -155,6 +166,7 @@ impl<'a> Growth<'a> {
             (open
                 && tip != node.point
                 && tip.y >= 0.0
+                && !(pass.confined && self.leaves_crown(node.point, tip, pass.kill))
                 && !self.children(id).any(repeats)
                 && !self.request.blocks(node.point, tip))
             .then_some(tip)
@@ -163,6 +175,12 @@ impl<'a> Growth<'a> {
             Some(tip) => _ = self.add(id, tip),
             None => self.nodes[id as usize].full = true,
         }
+    }
+
+    /// Whether a shoot heads out of the crown, rather than only grazing its wall.
+    fn leaves_crown(&self, from: Vec3, tip: Vec3, slack: f32) -> bool {
+        let outside = |point: Vec3| self.request.crown.is_some_and(|crown| !crown.contains(point));
+        outside(tip) && outside(tip + (tip - from).normalize_or_zero() * slack) && !outside(from)
     }
 
     fn children(&self, id: u32) -> impl Iterator<Item = &Node> {

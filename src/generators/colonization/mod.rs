@@ -4,7 +4,7 @@
 //! that wood has reached are removed. The default differs in two ways. It grows limbs towards a few
 //! attractors before twigs towards all of them. And an attractor chooses the node with the least
 //! distance plus a share of the path to the root (the balancing factor of Cuntz et al. 2010), which
-//! gives acute forks.
+//! gives acute forks. After the first limbs, wood keeps inside the crown.
 
 mod attractors;
 mod growth;
@@ -45,7 +45,7 @@ impl Generator for Colonization {
                 &Density::NAMES,
                 "Where in the crown attractors lie; unless it is set, `classic` is uniform.",
             ),
-            distance("min_length", "Length of a twig's segments; 0 is half the attractors' spacing."),
+            distance("min_length", "Length of a twig's segments; 0 suits it to the attractors' spacing."),
             distance("max_length", "Length of the trunk's segments; 0 suits it to the crown."),
             distance("kill", "Wood this near removes an attractor; 0 is about the attractors' spacing."),
             distance("influence", "How far an attractor pulls; 0 is a few times their spacing."),
@@ -62,6 +62,7 @@ impl Generator for Colonization {
                 -0.9..=0.9,
                 "Twigs turn up, or down when it is negative. Not in `classic`.",
             ),
+            Param::number("crookedness", 0.2, 0.0..=0.8, "Random turning at each segment. Not in `classic`."),
             scaffold::trunk_param(),
         ])
     }
@@ -75,7 +76,7 @@ impl Generator for Colonization {
     }
 
     fn dial(&self, request: &Request, branches: usize) -> Option<Dial> {
-        let per_attractor = if request.is_classic() { 0.7 } else { 2.0 };
+        let per_attractor = if request.is_classic() { 0.7 } else { 1.08 };
         Some(Dial::power("attractors", branches as f64 / per_attractor, 1.0))
     }
 
@@ -83,28 +84,27 @@ impl Generator for Colonization {
         let (crown, params) = (request.required_crown()?, request.params);
         let (count, density) = (params.count("attractors"), Density::of(request));
         let spacing = (crown.volume() / count as f64).cbrt() as f32;
-        let or_else = |name: &str, automatic: f32| {
-            Some(params.float(name)).filter(|&set| set > 0.0).unwrap_or(automatic)
-        };
-        let longest = or_else("max_length", f32::INFINITY);
-        let twig = or_else("min_length", (spacing / 2.0).min(longest));
+        let longest = request.float_or("max_length", f32::INFINITY);
+        let twig = request
+            .float_or("min_length", (spacing * if request.is_classic() { 0.5 } else { 0.7 }).min(longest));
         if twig > longest {
             return Err(Error::input("`min_length` cannot be more than `max_length`"));
         }
-        let limb = or_else("max_length", twig.max(crown.bounds().size().max_element() / 32.0));
+        let limb = request.float_or("max_length", twig.max(crown.bounds().size().max_element() / 32.0));
         let mut growth = Growth::new(request, params.count("max_children") as u8);
         if request.is_classic() {
             let pass = Pass {
-                lengths: (twig, or_else("max_length", 2.0 * twig)),
-                kill: or_else("kill", spacing),
-                influence: or_else("influence", 4.0 * spacing),
+                lengths: (twig, request.float_or("max_length", 2.0 * twig)),
+                kill: request.float_or("kill", spacing),
+                influence: request.float_or("influence", 4.0 * spacing),
                 ..Pass::default()
             };
             let mut points = density.scatter(request, count, request.seed)?;
             points.extend(trunk_attractors(crown.bounds().min.y, pass.kill.max(twig)));
             growth.colonize(&points, spacing, pass)?;
         } else {
-            let (kill, influence) = (or_else("kill", 0.55 * spacing), or_else("influence", 2.5 * spacing));
+            let (kill, influence) =
+                (request.float_or("kill", 0.55 * spacing), request.float_or("influence", 2.5 * spacing));
             growth.start_with_trunk(scaffold::fork_height(request)?, limb);
             let passes = (count / FEWEST_ATTRACTORS).checked_ilog(THINNING).unwrap_or(0);
             for coarseness in (0..=passes).rev() {
@@ -115,6 +115,8 @@ impl Generator for Colonization {
                     kill: kill * widening,
                     influence: if coarseness == passes { f32::INFINITY } else { influence * widening },
                     balance: params.float("balance"),
+                    crookedness: params.float("crookedness"),
+                    confined: coarseness < passes,
                     tropism: params.float("tropism") / widening,
                 };
                 let seed = request.seed ^ u64::from(coarseness) << 56;

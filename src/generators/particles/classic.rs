@@ -4,7 +4,6 @@ use glam::Vec3;
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::distance_or;
 use crate::error::{Error, Result};
 use crate::generators::cells::{Buckets, Cells};
 use crate::generators::density::Density;
@@ -38,8 +37,7 @@ pub fn grow(request: &Request, count: usize) -> Result<TreeBuilder> {
         )));
     }
     let params = request.params;
-    let [shortest, merge] =
-        ["min_length", "merge"].map(|name| distance_or(request, name, PUBLISHED_DISTANCE));
+    let [shortest, merge] = ["min_length", "merge"].map(|name| request.float_or(name, PUBLISHED_DISTANCE));
     let (k, gravity, dt, steps) = (
         params.float("attraction"),
         params.float("gravity"),

@@ -8,11 +8,11 @@
 use glam::{Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
-use super::distance_or;
+use super::trunk::Trunk;
 use crate::error::Result;
 use crate::generators::cells::{Buckets, Cells};
 use crate::generators::density::Density;
-use crate::generators::{Request, Step, scaffold};
+use crate::generators::{Request, Step};
 use crate::geom::Bounds;
 use crate::tree::TreeBuilder;
 use crate::voxel::Crown;
@@ -24,6 +24,13 @@ const SIGHT: f32 = 1.5;
 const SIGHT_PER_RANK: f32 = 1.55;
 /// The weight of its last heading in a particle's next, for each rank.
 const INERTIA: f32 = 0.45;
+/// How much less a particle heeds its neighbour, for each rank.
+const STEADYING: f32 = 0.25;
+/// From this rank on, a particle goes through the crown's wall.
+const LIMB_RANK: u32 = 4;
+/// The cosine to the field under which a step makes no headway, and how many of those are allowed.
+const HEADWAY: f32 = 0.2;
+const PATIENCE: u16 = 6;
 const ALONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -34,13 +41,15 @@ struct Particle {
     heading: Vec3,
     node: u32,
     /// Its steps outside the crown, where it is in more of a hurry to join another.
-    strayed: u32,
+    strayed: u16,
+    /// Its steps along the wall that made no headway.
+    dawdled: u16,
 }
 
 impl Particle {
     /// Each rank is four times as heavy as the one below, and looks farther.
     fn rank(&self) -> u32 {
-        self.mass.max(self.strayed.min(40).pow(2) * 2).ilog2() / 2
+        self.mass.max(u32::from(self.strayed.min(40)).pow(2) * 2).ilog2() / 2
     }
 }
 
@@ -64,21 +73,21 @@ pub fn grow(request: &Request, count: usize) -> Result<TreeBuilder> {
     let (crown, params) = (request.required_crown()?, request.params);
     let (spacing, size) =
         ((crown.volume() / count as f64).cbrt() as f32, crown.bounds().size().max_element());
-    let step = distance_or(request, "min_length", 0.62 * spacing).clamp(size * 1e-4, size / 6.0);
+    let step = request.float_or("min_length", 0.62 * spacing).clamp(size * 1e-4, size / 6.0);
+    let mut wood = TreeBuilder::new();
+    let mut trunk = Trunk::new(request, &mut wood, step)?;
     let flow = Flow {
         request,
         crown,
-        fork: Vec3::Y * scaffold::fork_height(request)?,
+        fork: trunk.fork,
         leader: params.float("leader"),
         slope: (params.float("gravity") / 10.0).sqrt() * 0.9,
         step,
-        merge: distance_or(request, "merge", 0.8 * step).max(0.3 * step),
+        merge: request.float_or("merge", 0.8 * step).max(0.3 * step),
         sight: (SIGHT * spacing).max(params.float("merge")),
         attraction: 2.4 * params.float("attraction") / (params.float("attraction") + 0.25),
         aims_at_branches: params.flag("attracting_branches"),
     };
-    let mut wood = TreeBuilder::new();
-    let trunk = scaffold::trunk(request, &mut wood, flow.fork.y, step.max(size / 32.0));
     let starts = Density::of(request).scatter(request, count, request.seed)?;
     let waves: Vec<u32> = starts
         .par_iter()
@@ -101,12 +110,11 @@ pub fn grow(request: &Request, count: usize) -> Result<TreeBuilder> {
                 mass: 1,
                 heading: Vec3::ZERO,
                 strayed: 0,
+                dawdled: 0,
                 node: wood.add_loose(point),
             });
         }
-        for arrived in particles.extract_if(.., |particle| particle.point.distance(flow.fork) < 1.5 * step) {
-            wood.attach(arrived.node, trunk);
-        }
+        particles.retain(|particle| !trunk.catches(particle.point, particle.node, &mut wood));
         if particles.is_empty() && wave.is_none() || request.is_full(&mut wood) {
             break;
         }
@@ -117,7 +125,7 @@ pub fn grow(request: &Request, count: usize) -> Result<TreeBuilder> {
             Step::new(format!("{} particles flowing", particles.len()), &wood, all.collect())
         });
     }
-    particles.iter().for_each(|particle| wood.attach(particle.node, trunk));
+    particles.iter().for_each(|particle| wood.attach(particle.node, trunk.nodes[0]));
     Ok(wood)
 }
 
@@ -126,6 +134,10 @@ impl Flow<'_> {
     fn goal(&self, point: Vec3) -> Vec3 {
         let drop = (point.xz().length() * self.slope).max(2.0 * self.step);
         self.fork + Vec3::Y * self.leader * (point.y - drop - self.fork.y).max(0.0)
+    }
+
+    fn field(&self, point: Vec3) -> Vec3 {
+        (self.goal(point) - point).normalize_or(Vec3::NEG_Y)
     }
 
     fn distance_left(&self, point: Vec3) -> f32 {
@@ -145,7 +157,7 @@ impl Flow<'_> {
         let host = |index: usize| {
             let (own, neighbour) = (&particles[index], neighbours[index] as usize);
             let other = particles.get(neighbour)?;
-            let reach = self.merge * (1.0 + 0.3 * own.rank() as f32 + own.strayed.min(1) as f32);
+            let reach = self.merge * (1.0 + 0.3 * own.rank() as f32 + 2.0 * own.strayed.min(1) as f32);
             ((other.mass, index) > (own.mass, neighbour)
                 && own.point.distance_squared(other.point) < reach * reach)
                 .then_some(neighbour)
@@ -162,9 +174,11 @@ impl Flow<'_> {
         for (particle, heading) in
             particles.iter_mut().zip(headings).filter(|(particle, _)| particle.mass > 0)
         {
+            let dawdles = heading.dot(self.field(particle.point)) < HEADWAY;
+            particle.dawdled = particle.dawdled.saturating_add(dawdles.into());
             (particle.point, particle.heading) = (particle.point + heading * self.step, heading);
             particle.point.y = particle.point.y.max(0.0);
-            particle.strayed += u32::from(!self.crown.contains(particle.point));
+            particle.strayed = particle.strayed.saturating_add((!self.crown.contains(particle.point)).into());
             let node = wood.add_loose(particle.point);
             wood.attach(std::mem::replace(&mut particle.node, node), node);
         }
@@ -175,7 +189,10 @@ impl Flow<'_> {
     }
 
     fn steer(&self, particle: &Particle, neighbour: Option<&Particle>) -> Vec3 {
-        let field = (self.goal(particle.point) - particle.point).normalize_or(Vec3::NEG_Y);
+        let field = self.field(particle.point);
+        // Near the trunk a heavy particle must be able to turn, or it would go into orbit.
+        let inertia = (INERTIA * (1 + particle.rank()) as f32)
+            .min(0.25 * particle.point.distance(self.fork) / self.step);
         let towards = neighbour.map_or(Vec3::ZERO, |other| {
             let aim = other.point - other.heading * if self.aims_at_branches { self.step } else { 0.0 };
             // The lighter of two does most of the turning.
@@ -185,7 +202,8 @@ impl Flow<'_> {
         // Only the pull across the field counts, so that no pair can circle for ever.
         let heading = (field
             + towards.reject_from_normalized(field) * self.attraction
-            + particle.heading * INERTIA * (1 + particle.rank()) as f32)
+                / (1.0 + STEADYING * particle.rank() as f32)
+            + particle.heading * inertia)
             .normalize_or(field);
         let next = |heading: Vec3| particle.point + heading * self.step;
         let fits = |heading: &Vec3| {
@@ -199,15 +217,20 @@ impl Flow<'_> {
         let normal =
             Vec3::from_array(Vec3::AXES.map(|axis| inside(axis) - inside(-axis))).normalize_or_zero();
         let along = |way: Vec3| way.reject_from_normalized(normal).normalize_or_zero();
-        let slides =
-            [along(heading) + normal * 0.1, along(field) + normal * 0.2, along(field) + normal * 0.5];
+        let slides = [
+            along(heading) + normal * 0.1,
+            along(field) + normal * 0.2,
+            along(field) + normal * 0.5,
+            along(towards) + normal * 0.2,
+        ];
         let slide = slides
             .into_iter()
-            .filter(|_| particle.rank() < 4 && normal != Vec3::ZERO)
+            .filter(|_| particle.rank() < LIMB_RANK && normal != Vec3::ZERO)
             .filter_map(Vec3::try_normalize);
+        let least_gain = if particle.dawdled < PATIENCE { -0.1 } else { HEADWAY };
         let inwards = (-particle.point).with_y(0.0).normalize_or(Vec3::NEG_Y);
         let clear = [heading, inwards, Vec3::NEG_Y, Vec3::Y].into_iter();
-        (slide.filter(|way| way.dot(field) > 0.2).find(fits))
+        (slide.filter(|way| way.dot(field) > least_gain && way.dot(particle.heading) > -0.4).find(fits))
             .or_else(|| clear.clone().find(|&way| !self.request.blocks(particle.point, next(way))))
             .unwrap_or(heading)
     }

@@ -5,6 +5,7 @@
 
 mod classic;
 mod flow;
+mod trunk;
 
 use super::density::Density;
 use super::{Dial, Generator, Request, Source, scaffold, variant_param};
@@ -81,7 +82,7 @@ impl Generator for Particles {
     }
 
     fn dial(&self, request: &Request, branches: usize) -> Option<Dial> {
-        let per_particle = if request.is_classic() { 10.0 } else { 3.0 };
+        let per_particle = if request.is_classic() { 10.0 } else { 3.08 };
         Some(Dial::power("particles", branches as f64 / per_particle, 1.0))
     }
 
@@ -90,10 +91,7 @@ impl Generator for Particles {
         let count = if published { PUBLISHED_PARTICLES } else { request.params.count("particles") };
         let wood =
             if request.is_classic() { classic::grow(request, count)? } else { flow::grow(request, count)? };
-        wood.finish(request.radii)
+        // A particle steers round obstacles, but the branch that joins it to another is straight.
+        request.finish(wood.tidied(|start, end| request.meets_obstacle(start, end))?)
     }
-}
-
-fn distance_or(request: &Request, name: &str, automatic: f32) -> f32 {
-    Some(request.params.float(name)).filter(|&distance| distance > 0.0).unwrap_or(automatic)
 }

@@ -42,7 +42,7 @@ impl Generator for SelfOrganizing {
 
     fn dial(&self, request: &Request, branches: usize) -> Option<Dial> {
         Some(match request.crown.filter(|_| !request.is_classic()) {
-            Some(crown) => Dial::power("internode", (1.1 * crown.volume() / branches as f64).cbrt(), -3.0),
+            Some(crown) => Dial::power("internode", (1.7 * crown.volume() / branches as f64).cbrt(), -3.0),
             None => Dial::power("seasons", 18.0 * (branches as f64 / 8000.0).cbrt(), 3.5),
         })
     }

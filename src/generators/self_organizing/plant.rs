@@ -1,6 +1,6 @@
 //! A plant while it grows: nodes, each with a bud or a branch along its axis and another to its side.
 
-use glam::Vec3;
+use glam::{Quat, Vec3};
 use rand::RngExt;
 
 use super::habit::Habit;
@@ -15,7 +15,7 @@ use crate::tree::TreeBuilder;
 pub const AXIS: usize = 0;
 pub const SIDE: usize = 1;
 /// The limbs that lead to the parts of a crown.
-const LIMBS: usize = 6;
+const LIMBS: usize = 9;
 
 /// What grows from a node along its axis, or to its side.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -68,23 +68,22 @@ impl<'a> Plant<'a> {
         let bases = match request.crown {
             Some(crown) => {
                 let step = crown.volume().cbrt() as f32 / 10.0;
-                scaffold::limbs(request, &mut wood, if habit.fills { LIMBS } else { 1 }, 0.0, step)?
+                let (count, reach) = if habit.fills { (LIMBS, 0.5) } else { (1, 0.0) };
+                scaffold::limbs(request, &mut wood, count, reach, step)?
             }
             None => stems(request, &mut wood, habit.internode),
         };
         let node = |(id, (&parent, &point)): (u32, (&u32, &Vec3))| {
             let parent = if id == 0 { 0 } else { parent };
             let heading = (point - wood.positions()[parent as usize]).normalize_or(Vec3::Y);
-            let slots = [if bases.contains(&id) { Slot::Bud } else { Slot::Empty }, Slot::Empty];
-            Node {
-                point,
-                heading,
-                side: heading.any_orthonormal_vector(),
-                parent,
-                slots,
-                size: 1,
-                ..Node::default()
-            }
+            let slots = match (bases.contains(&id), wood.parents().contains(&id)) {
+                (false, _) => [Slot::Empty; 2],
+                (true, true) => [Slot::Empty, Slot::Bud],
+                (true, false) => [Slot::Bud, Slot::Empty],
+            };
+            let side = Quat::from_axis_angle(heading, GOLDEN_ANGLE * (id as f32 - 1.0))
+                * heading.any_orthonormal_vector();
+            Node { point, heading, side, parent, slots, size: 1, ..Node::default() }
         };
         Ok(Self {
             request,

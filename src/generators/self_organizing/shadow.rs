@@ -1,6 +1,6 @@
 //! The shadow grid: how much each cell is shaded, or crowded, by the wood so far.
 
-use glam::{IVec3, Vec3};
+use glam::{IVec3, Vec3, Vec3A};
 use rustc_hash::FxHashMap;
 
 /// Cells along a side of one brick. Bricks are made as wood reaches them, so a tree needs no bounds.
@@ -62,7 +62,8 @@ impl Shadow {
 
     fn cell(&self, point: Vec3) -> IVec3 {
         // Half a cell over, so that the trunk runs up the middle of a column.
-        (point * self.cells_per_metre + 0.5).floor().clamp(Vec3::splat(-1e9), Vec3::splat(1e9)).as_ivec3()
+        let cell = Vec3A::from(point) * self.cells_per_metre + 0.5;
+        cell.floor().clamp(Vec3A::splat(-1e9), Vec3A::splat(1e9)).as_ivec3()
     }
 }
 

@@ -1,0 +1,97 @@
+//! Fractal trees, after Nuić (2018): a work list of tips, each of which forks at random.
+//!
+//! `classic` keeps one length and stops at a count, which fills a crown with a tangle. The default
+//! shortens its shoots with depth and drops those that end where one of their size already has, so
+//! it spreads evenly and stops when the crown is full.
+
+mod classic;
+mod depth;
+mod fill;
+mod work;
+
+use super::{Dial, Generator, Request, Source, scaffold, variant_param};
+use crate::error::Result;
+use crate::params::{Param, Schema};
+use crate::tree::{Tree, TreeBuilder};
+
+pub struct Fractal;
+
+impl Generator for Fractal {
+    fn name(&self) -> &str {
+        "fractal"
+    }
+
+    fn summary(&self) -> &str {
+        "Tips fork at random, and shoots that leave the crown are dropped (Nuić 2018)."
+    }
+
+    fn schema(&self, _source: Option<&Source>) -> Result<Schema> {
+        Ok(vec![
+            variant_param(),
+            Param::choice(
+                "order",
+                &["queue", "stack", "random"],
+                "Which tip forks next: of its generation, or of all in `classic`.",
+            ),
+            Param::choice(
+                "form",
+                &["irregular", "planar", "three", "four"],
+                "Random forks, or 2, 3 or 4 equal ones.",
+            ),
+            Param::number(
+                "length",
+                0.0,
+                0.0..=100.0,
+                "Length of the shortest shoots in a crown, or of all in `classic`; 0 suits it to the crown.",
+            )
+            .unit("m")
+            .logarithmic(),
+            Param::number("decay", 0.76, 0.4..=0.95, "A shoot's length over its parent's."),
+            Param::number("angle", 38.0, 1.0..=85.0, "The angle between a shoot and its parent.").unit("°"),
+            Param::number("tropism", 0.08, -1.0..=1.0, "Shoots turn up, or down when it is negative."),
+            Param::integer("limbs", 9, 1..=24, "Limbs from the trunk to the parts of the crown."),
+            scaffold::trunk_param(),
+            Param::number(
+                "depth",
+                8.0,
+                0.0..=40.0,
+                "Levels of forks with no crown, or in a regular form; a fraction grows part of the last.",
+            ),
+            Param::integer("count", 5000, 1..=20_000_000, "The number of branches at which `classic` stops.")
+                .logarithmic(),
+        ])
+    }
+
+    fn dial(&self, request: &Request, branches: usize) -> Option<Dial> {
+        let (branches, regular) = (branches as f64, regular_forks(request));
+        Some(match request.crown.filter(|_| regular.is_none()) {
+            Some(_) if request.is_classic() => Dial::power("count", branches, 1.0),
+            Some(crown) => Dial::power("length", (2.25 * crown.volume() / branches).cbrt(), -3.0),
+            None => {
+                let forks = regular.map_or(2.2, f64::from);
+                let depth = (branches * (forks - 1.0) / forks).max(1.1).log(forks);
+                Dial::power("depth", depth, depth * forks.ln())
+            }
+        })
+    }
+
+    fn grow(&self, request: &Request) -> Result<Tree> {
+        let mut wood = TreeBuilder::new();
+        if request.crown.is_none() || regular_forks(request).is_some() {
+            depth::grow(request, &mut wood)?;
+        } else if request.is_classic() {
+            classic::grow(request, &mut wood)?;
+        } else {
+            fill::grow(request, &mut wood)?;
+        }
+        request.finish(wood)
+    }
+}
+
+fn regular_forks(request: &Request) -> Option<u32> {
+    ["planar", "three", "four"]
+        .iter()
+        .zip(2..)
+        .find(|(form, _)| **form == request.params.text("form"))
+        .map(|(_, forks)| forks)
+}
