@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glam::{UVec3, Vec3A, Vec4};
+use glam::{UVec3, UVec4, Vec3A, Vec4};
 
 use crate::geom::Bounds;
 use crate::voxel::whole;
@@ -100,21 +100,25 @@ impl Occupancy {
 
     /// The cells of four points, given as their X, Y and Z.
     #[inline(always)]
-    pub fn cells(&self, points: [Vec4; 3]) -> [usize; 4] {
+    pub fn cells(&self, [x, y, z]: [Vec4; 3]) -> UVec4 {
         let Cells { corner, last, per_metre, counts } = self.cells;
-        let [x, y, z] = [0, 1, 2].map(|axis| {
-            whole(((points[axis] - corner[axis]) * per_metre).max(Vec4::ONE).min(Vec4::splat(last[axis])))
-        });
-        ((x * counts.z + z) * counts.y + y).to_array().map(|cell| cell as usize)
+        let along = |points: Vec4, corner: f32, last: f32| {
+            whole(((points - corner) * per_metre).max(Vec4::ONE).min(Vec4::splat(last)))
+        };
+        (along(x, corner.x, last.x) * counts.z + along(z, corner.z, last.z)) * counts.y
+            + along(y, corner.y, last.y)
     }
 
     #[inline(always)]
-    pub fn is_taken(&self, cell: usize) -> bool {
-        self.bits[cell / 64] >> (cell % 64) & 1 == 1
+    pub fn is_taken(&self, cell: u32) -> bool {
+        self.bits[cell as usize / 64] >> (cell % 64) & 1 == 1
     }
 
+    /// Takes a cell if it is `wanted` and free, and says whether it did.
     #[inline(always)]
-    pub fn take(&mut self, cell: usize) {
-        self.bits[cell / 64] |= 1 << (cell % 64);
+    pub fn claim(&mut self, cell: u32, wanted: bool) -> bool {
+        let claimed = wanted & !self.is_taken(cell);
+        self.bits[cell as usize / 64] |= u64::from(wanted) << (cell % 64);
+        claimed
     }
 }

@@ -49,7 +49,7 @@ impl Density {
                 Self::High => height.powi(3),
                 Self::Low => (1.0 - height).powi(3),
                 _ => {
-                    1.0 + f32::from(Vec3::AXES.map(|axis| outside(axis) + outside(-axis)).iter().sum::<u8>())
+                    1.0 + f32::from(Vec3::AXES.iter().map(|&axis| outside(axis) + outside(-axis)).sum::<u8>())
                         .powi(2)
                 }
             }

@@ -52,26 +52,24 @@ impl RadiusRule {
     /// parent's radius, and a side branch at its own.
     pub(crate) fn apply(self, tree: &mut Tree) {
         let count = tree.node_count();
-        let mut tips = vec![0_u32; count];
-        let mut leaders = vec![0_u32; count];
+        // For each node, its tips, and those of its leading child above that child's inverted id, so
+        // that the greatest is the eldest of the largest.
+        let (mut tips, mut leaders) = (vec![0_u32; count], vec![0_u64; count]);
         for node in (1..count).rev() {
-            let parent = tree.parent(node);
-            tips[node] = tips[node].max(1);
-            tips[parent] += tips[node];
-            if leaders[parent] == 0 || tips[node] >= tips[leaders[parent] as usize] {
-                leaders[parent] = node as u32;
-            }
+            let (parent, own) = (tree.parents[node] as usize, tips[node].max(1));
+            (tips[node], tips[parent]) = (own, tips[parent] + own);
+            leaders[parent] = leaders[parent].max(u64::from(own) << 32 | u64::from(!(node as u32)));
         }
-        let in_tips = |tips: u32| match tips {
-            0 | 1 => 1.0,
-            _ if self.exponent == 2.0 => (tips as f32).sqrt(),
-            _ => (tips as f32).powf(self.exponent.recip()),
+        let in_tips = |tips: u32| match tips.max(1) {
+            tips if self.exponent == 2.0 => (tips as f32).sqrt(),
+            1 => 1.0,
+            tips => (tips as f32).powf(self.exponent.recip()),
         };
         let tip = if self.tip > 0.0 { self.tip } else { automatic_tip(tree, in_tips(tips[0])) };
         for node in 0..count {
             let parent = tree.parent(node);
             tree.radii[node] = tip * in_tips(tips[node]);
-            let carries_axis = leaders[parent] as usize == node;
+            let carries_axis = !(leaders[parent] as u32) as usize == node;
             tree.start_radii[node] = tree.radii[if carries_axis { parent } else { node }];
         }
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec3, Vec3A};
 
-use super::grid::{RESOLUTIONS, whole};
+use super::grid::whole;
 use super::{Solid, VoxelGrid};
 use crate::geom::Bounds;
 use crate::mesh::Mesh;
@@ -17,6 +17,8 @@ pub struct Crown {
     offset: DVec3,
     pub(super) grid_corner: Vec3,
     voxels_per_metre: f32,
+    /// The grid's resolution.
+    voxels: f32,
 }
 
 impl Crown {
@@ -32,20 +34,22 @@ impl Crown {
     pub fn placed(solid: Arc<Solid>, scale: f64, offset: DVec3) -> Self {
         let grid_corner = (solid.grid.origin() * scale + offset).as_vec3();
         let voxels_per_metre = (solid.grid.voxel_size() * scale).recip() as f32;
-        Self { solid, scale, offset, grid_corner, voxels_per_metre }
+        Self { voxels: solid.grid.resolution() as f32, solid, scale, offset, grid_corner, voxels_per_metre }
     }
 
     /// Whether a point is inside, in constant time.
-    #[inline]
+    #[inline(always)]
     pub fn contains(&self, point: Vec3) -> bool {
-        let (grid, voxel) = (&self.solid.grid, Vec3A::from(point - self.grid_corner) * self.voxels_per_metre);
-        (voxel.cmpge(Vec3A::ZERO) & voxel.cmplt(Vec3A::splat(*RESOLUTIONS.end() as f32))).all()
-            && grid.is_solid(whole(voxel.extend(0.0)).truncate())
+        let voxel = Vec3A::from(point - self.grid_corner) * self.voxels_per_metre;
+        // With no branch, since callers' points fall on either side at random.
+        let on_grid = voxel.cmpge(Vec3A::ZERO) & voxel.cmplt(Vec3A::splat(self.voxels));
+        let voxel = whole(Vec3A::select(on_grid, voxel, Vec3A::ZERO).extend(0.0));
+        on_grid.all() & self.solid.grid.bit(voxel.truncate())
     }
 
     /// Whether a straight line ends inside or passes through, as seen at every half voxel.
     pub(crate) fn meets(&self, start: Vec3, end: Vec3) -> bool {
-        let far_corner = self.grid_corner + self.grid().resolution() as f32 * self.voxel_size();
+        let far_corner = self.grid_corner + self.voxels * self.voxel_size();
         if start.max(end).cmplt(self.grid_corner).any() || start.min(end).cmpgt(far_corner).any() {
             return false;
         }

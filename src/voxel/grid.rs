@@ -67,9 +67,13 @@ impl VoxelGrid {
     /// Whether a voxel is solid. Those beyond the grid are not.
     #[inline]
     pub fn is_solid(&self, voxel: UVec3) -> bool {
-        let [x, y, z] = voxel.to_array().map(|index| index as usize);
-        x.max(y).max(z) < self.resolution
-            && self.words[(x * self.resolution + z) * self.column_words() + y / 64] >> (y % 64) & 1 == 1
+        (voxel.max_element() as usize) < self.resolution && self.bit(voxel)
+    }
+
+    #[inline(always)]
+    pub(super) fn bit(&self, voxel: UVec3) -> bool {
+        let (x, y, z) = (voxel.x as usize, voxel.y as usize, voxel.z as usize);
+        self.words[(x * self.resolution + z) * self.column_words() + y / 64] >> (y % 64) & 1 == 1
     }
 
     #[inline]

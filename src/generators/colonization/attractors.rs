@@ -270,18 +270,25 @@ fn gather_near<'a>(visit: &Visit, round: &Round, near: &'a mut Vec<Newcomer>) ->
 /// Gives each lane the best of `near`, and returns its squared distance to the nearest of them.
 #[inline(always)]
 fn compare<const BALANCED: bool>(block: &mut Block, near: &[Newcomer], pass: Pass) -> [f32; LANES] {
-    let (mut gaps, mut costs, mut nodes) = ([f32::INFINITY; LANES], block.cost, block.node);
-    for newcomer in near {
+    // Ids are carried as floats' bits, or the compiler does not keep them in a vector register.
+    let (mut gaps, mut costs, mut nodes) = ([f32::INFINITY; LANES], block.cost, [0.0; LANES]);
+    let (xs, ys, zs, reach) = (block.x, block.y, block.z, pass.influence * pass.influence);
+    for &Newcomer { point, handicap, id } in near {
         for lane in 0..LANES {
-            let squared = block.point(lane).distance_squared(newcomer.point);
-            let cost = if BALANCED { squared.sqrt() + newcomer.handicap } else { squared };
-            let better = (cost < costs[lane]) & (squared < pass.influence * pass.influence);
-            costs[lane] = if better { cost } else { costs[lane] };
-            nodes[lane] = if better { newcomer.id } else { nodes[lane] };
+            let (x, y, z) = (xs[lane] - point.x, ys[lane] - point.y, zs[lane] - point.z);
+            let squared = x * x + y * y + z * z;
+            let cost = if BALANCED { squared.sqrt() + handicap } else { squared };
+            let cost = if squared < reach { cost } else { f32::INFINITY };
+            nodes[lane] = if cost < costs[lane] { f32::from_bits(id) } else { nodes[lane] };
+            costs[lane] = if cost < costs[lane] { cost } else { costs[lane] };
             gaps[lane] = if squared < gaps[lane] { squared } else { gaps[lane] };
         }
     }
-    (block.cost, block.node) = (costs, nodes);
+    for lane in 0..LANES {
+        block.node[lane] =
+            if costs[lane] < block.cost[lane] { nodes[lane].to_bits() } else { block.node[lane] };
+    }
+    block.cost = costs;
     gaps
 }
 

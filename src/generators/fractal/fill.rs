@@ -1,14 +1,19 @@
 //! The default in a crown: shoots shorten with depth, and each claims a cell of its own size.
+//!
+//! Most shoots are turned down, and which ones cannot be predicted. So tips fork in batches, and
+//! each test is a loop of its own that keeps the survivors without branching.
 
 use glam::{Vec3, Vec4};
 use rand::RngExt;
+use rand::seq::SliceRandom;
 
-use super::work::{Tip, serve};
+use super::work::Tip;
 use crate::error::{Error, Result};
 use crate::generators::cells::Occupancy;
-use crate::generators::{Request, scaffold};
-use crate::rng;
+use crate::generators::{Request, Step, scaffold};
+use crate::rng::{self, Stream};
 use crate::tree::TreeBuilder;
+use crate::voxel::Crown;
 
 /// The side of the cell that a shoot claims, over its length.
 const CLAIM: f32 = 0.8;
@@ -16,24 +21,36 @@ const CLAIM: f32 = 0.8;
 const OUTWARDS: f32 = 0.3;
 /// The least cosine between a shoot and that way out. Only the last twigs may turn back.
 const OUTWARDNESS: f32 = 0.2;
-/// The factor on the spread of side shoots.
+/// The spread of the side shoots of a node that has forked before, over that of a tip's.
 const SIDEWAYS: f32 = 2.5;
+/// The factor by which a twig at the crown's wall widens its search, up to `SIDEWAYS`.
+const WIDENING: f32 = 1.6;
+/// The generations that count as limbs.
+const LIMB_SIZES: usize = 3;
 const MOST_SIZES: usize = 40;
-const MOST_CHILDREN: u32 = 3;
-const MOST_ROUNDS: usize = 3;
+const MOST_CHILDREN: u8 = 3;
 const FANS: usize = 512;
+const BATCH: usize = 64;
 
 /// Four vectors, as their X, Y and Z, so that four shoots are tried at once.
 type Fan = [Vec4; 3];
 
-#[inline(always)]
-fn dot(fan: Fan, with: Vec3) -> Vec4 {
-    fan[0] * with.x + fan[1] * with.y + fan[2] * with.z
+#[derive(Clone, Copy, Default)]
+struct Bud {
+    point: Vec3,
+    node: u32,
+    heading: Vec3,
+    /// The factor on the spread of its shoots.
+    spread: f32,
 }
 
-#[inline(always)]
-fn lane_of(fan: Fan, lane: usize) -> Vec3 {
-    Vec3::from_array(fan.map(|axis| axis[lane]))
+#[derive(Clone, Copy, Default)]
+struct Shoot {
+    point: Vec3,
+    cell: u32,
+    /// Its bud's place in the batch.
+    bud: u8,
+    inside: bool,
 }
 
 /// The shoots of one length.
@@ -61,63 +78,158 @@ fn sizes(request: &Request) -> Result<Vec<Size>> {
         .collect())
 }
 
+struct Filling<'a> {
+    request: &'a Request<'a>,
+    crown: &'a Crown,
+    fork: Vec3,
+    lift: Vec3,
+    fans: Vec<Fan>,
+    stream: Stream,
+    shoots: [Shoot; 4 * BATCH],
+}
+
 pub fn grow(request: &Request, wood: &mut TreeBuilder) -> Result<()> {
-    let (crown, params, mut sizes) = (request.required_crown()?, request.params, sizes(request)?);
-    let (spread, lift) = (1.25 * params.float("angle").to_radians().tan(), Vec3::Y * params.float("tropism"));
-    let (fork, last) = (Vec3::Y * scaffold::fork_height(request)?, sizes.len() - 1);
-    let first = scaffold::limbs(request, wood, params.count("limbs"), 0.6, sizes[0].length * 0.8)?;
-    let (mut stream, hemmed_in) = (rng::stream(request.seed, "fractal"), request.is_hemmed_in());
-    let fans: [Fan; FANS] = std::array::from_fn(|_| {
-        let ways = [(); 4].map(|()| rng::direction(&mut stream));
+    let (params, mut sizes, mut stream) =
+        (request.params, sizes(request)?, rng::stream(request.seed, "fractal"));
+    let spread = 1.25 * params.float("angle").to_radians().tan();
+    let fan = |_| {
+        let ways = [(); 4].map(|()| rng::direction(&mut stream) * spread);
         [0, 1, 2].map(|axis| Vec4::from_array(ways.map(|way| way[axis])))
-    });
-    serve(request, wood, &first, |tip, wood, tips| {
-        let (from, own) = (wood.positions()[tip.node as usize], tip.heading);
-        let size = (tip.depth as usize).min(last);
-        let (Size { length, taken }, outwards) =
-            (&mut sizes[size], (from - fork) / (from.distance(fork) + 1e-9));
-        let (ahead, least) = (own + lift + outwards * OUTWARDS, if size < last { OUTWARDNESS } else { -1.0 });
-        // A node that has had its turn puts out side shoots, at a wider angle.
-        let (mut grown, mut spread) = (0, if tip.sideways { SIDEWAYS * spread } else { spread });
-        for round in 0..MOST_ROUNDS {
-            // No branching until all are known: which ones are free cannot be predicted.
-            let random = fans[stream.random::<u32>() as usize % FANS];
-            let along = dot(random, own);
-            let ways = [0, 1, 2].map(|axis| (random[axis] - along * own[axis]) * spread + ahead[axis]);
-            let scale = (ways[0] * ways[0] + ways[1] * ways[1] + ways[2] * ways[2] + 1e-12).sqrt().recip();
-            let headings = ways.map(|way| way * scale);
-            let points = [0, 1, 2].map(|axis| headings[axis] * *length + from[axis]);
-            let cells = taken.cells(points);
-            let mut free = dot(headings, outwards).cmpge(Vec4::splat(least)).bitmask();
-            (0..4).for_each(|lane| free &= !(u32::from(taken.is_taken(cells[lane])) << lane));
-            let mut at_wall = false;
-            while free != 0 && grown < MOST_CHILDREN {
-                let index = free.trailing_zeros() as usize % 4;
-                let point = lane_of(points, index);
-                free &= free - 1;
-                let inside = crown.contains(point);
-                at_wall |= !inside;
-                if inside
-                    && !taken.is_taken(cells[index])
-                    && point != from
-                    && !(hemmed_in && request.blocks(from, point))
-                {
-                    taken.take(cells[index]);
-                    let node = wood.add(tip.node, point);
-                    tips.push_back(tip.child(node, lane_of(headings, index)));
-                    grown += 1;
-                }
-            }
-            // Limbs carry the most, so they try twice. Twigs that meet the wall feel for a way on.
-            if size == last && at_wall && grown == 0 {
-                spread *= 1.6;
-            } else if round > 0 || size + 3 >= last {
-                break;
+    };
+    let mut filling = Filling {
+        request,
+        crown: request.required_crown()?,
+        fork: Vec3::Y * scaffold::fork_height(request)?,
+        lift: Vec3::Y * params.float("tropism"),
+        fans: (0..FANS).map(fan).collect(),
+        stream,
+        shoots: [Shoot::default(); 4 * BATCH],
+    };
+    let first = scaffold::limbs(request, wood, params.count("limbs"), 0.6, sizes[0].length * 0.8)?;
+    let bud = |node: u32| Bud {
+        point: wood.positions()[node as usize],
+        node,
+        heading: Tip::at(wood, node).heading,
+        spread: 1.0,
+    };
+    let (mut buds, mut next): (Vec<Bud>, _) = (first.into_iter().map(bud).collect(), Vec::new());
+    for generation in 0.. {
+        request.show(|| {
+            Step::new(
+                format!("{} active branches", buds.len()),
+                wood,
+                buds.iter().map(|bud| bud.point).collect(),
+            )
+        });
+        if buds.is_empty() || request.is_full(wood) {
+            break;
+        }
+        match params.text("order") {
+            "stack" => buds.reverse(),
+            "random" => buds.shuffle(&mut filling.stream),
+            _ => {}
+        }
+        let last = sizes.len() - 1;
+        for batch in buds.chunks(BATCH) {
+            request.job.check()?;
+            let twigs = generation >= last;
+            let (grown, at_wall) =
+                filling.fork(batch, &mut sizes[generation.min(last)], twigs, wood, &mut next);
+            for (index, bud) in batch.iter().enumerate() {
+                // A node with no room for shoots of this size may have room for shorter ones, and a
+                // twig that meets the wall feels for a way on.
+                let (again, spread) = if twigs {
+                    (at_wall[index] & (grown[index] == 0) & (bud.spread < SIDEWAYS), bud.spread * WIDENING)
+                } else {
+                    ((grown[index] < 2) | (generation < LIMB_SIZES) & (bud.spread == 1.0), SIDEWAYS)
+                };
+                next.push(Bud { spread, ..*bud });
+                next.truncate(next.len() - usize::from(!again));
             }
         }
-        // A tip with no room for shoots of this size may still have room for shorter ones.
-        if size < last && (grown < 2 || size < 3 && !tip.sideways) {
-            tips.push_back(Tip { depth: tip.depth + 1, sideways: true, ..tip });
+        buds.clear();
+        std::mem::swap(&mut buds, &mut next);
+    }
+    Ok(())
+}
+
+impl Filling<'_> {
+    /// Grows what fits of four shoots from each bud. Returns how many each grew, and whether it met the wall.
+    fn fork(
+        &mut self,
+        buds: &[Bud],
+        size: &mut Size,
+        twigs: bool,
+        wood: &mut TreeBuilder,
+        next: &mut Vec<Bud>,
+    ) -> ([u8; BATCH], [bool; BATCH]) {
+        let (mut grown, mut at_wall) = ([0; BATCH], [false; BATCH]);
+        let (count, from) =
+            (self.propose(buds, size, if twigs { -2.0 } else { OUTWARDNESS }), |shoot: &Shoot| {
+                &buds[usize::from(shoot.bud)]
+            });
+        // Nothing here waits for a voxel, so many can be on their way from memory at once.
+        for shoot in &mut self.shoots[..count] {
+            shoot.inside = self.crown.contains(shoot.point);
         }
-    })
+        let mut shoots = keep(&mut self.shoots[..count], |shoot| {
+            at_wall[usize::from(shoot.bud) % BATCH] |= !shoot.inside;
+            shoot.inside
+        });
+        if self.request.is_hemmed_in() {
+            shoots = keep(shoots, |shoot| !self.request.blocks(from(shoot).point, shoot.point));
+        }
+        let shoots = keep(shoots, |shoot| {
+            let grown = &mut grown[usize::from(shoot.bud) % BATCH];
+            let claimed = size.taken.claim(shoot.cell, *grown < MOST_CHILDREN);
+            *grown += u8::from(claimed);
+            claimed
+        });
+        let per_metre = size.length.recip();
+        next.extend(shoots.iter().filter(|shoot| shoot.point != from(shoot).point).map(|shoot| {
+            let (parent, point) = (from(shoot), shoot.point);
+            Bud {
+                point,
+                node: wood.add(parent.node, point),
+                heading: (point - parent.point) * per_metre,
+                spread: 1.0,
+            }
+        }));
+        (grown, at_wall)
+    }
+
+    /// Lists the shoots that head outwards enough and end in a free cell, and counts them.
+    fn propose(&mut self, buds: &[Bud], size: &Size, outwardness: f32) -> usize {
+        let dot = |[x, y, z]: Fan, with: Vec3| x * with.x + y * with.y + z * with.z;
+        let mut count = 0;
+        for (bud, &Bud { point, heading, spread, .. }) in (0..).zip(buds) {
+            let outwards = (point - self.fork) * (point.distance(self.fork) + 1e-9).recip();
+            let random = self.fans[self.stream.random::<u32>() as usize % FANS];
+            let (ahead, along) = (heading + self.lift + outwards * OUTWARDS, dot(random, heading));
+            let way = |axis: usize| (random[axis] - along * heading[axis]) * spread + ahead[axis];
+            let [x, y, z] = [way(0), way(1), way(2)];
+            let norm = (x * x + y * y + z * z + 1e-12).sqrt();
+            let (outward, scale) =
+                (dot([x, y, z], outwards).cmpge(norm * outwardness).bitmask(), size.length / norm);
+            let [x, y, z] = [x * scale + point.x, y * scale + point.y, z * scale + point.z];
+            for (lane, cell) in size.taken.cells([x, y, z]).to_array().into_iter().enumerate() {
+                self.shoots[count % (4 * BATCH)] =
+                    Shoot { point: Vec3::new(x[lane], y[lane], z[lane]), cell, bud, inside: false };
+                count += usize::from((outward >> lane & 1 == 1) & !size.taken.is_taken(cell));
+            }
+        }
+        count
+    }
+}
+
+/// Moves the shoots that pass a test to the front, and returns them.
+#[inline(always)]
+fn keep(shoots: &mut [Shoot], mut test: impl FnMut(&Shoot) -> bool) -> &mut [Shoot] {
+    let mut kept = 0;
+    for index in 0..shoots.len() {
+        let shoot = shoots[index];
+        shoots[kept] = shoot;
+        kept += usize::from(test(&shoot));
+    }
+    &mut shoots[..kept]
 }

@@ -31,7 +31,7 @@ impl Generator for Fractal {
             Param::choice(
                 "order",
                 &["queue", "stack", "random"],
-                "Which tip forks next: of its generation, or of all in `classic`.",
+                "Which tip forks next. The default in a crown finishes each generation first.",
             ),
             Param::choice(
                 "form",

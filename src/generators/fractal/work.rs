@@ -20,27 +20,21 @@ pub struct Tip {
     pub heading: Vec3,
     pub node: u32,
     pub depth: u16,
-    /// Whether it has forked before, so that only side shoots are left to it.
-    pub sideways: bool,
 }
 
 impl Tip {
-    fn at(wood: &TreeBuilder, node: u32) -> Self {
+    pub fn at(wood: &TreeBuilder, node: u32) -> Self {
         let end = wood.positions()[node as usize];
         let start = wood.positions().get(wood.parents()[node as usize] as usize).unwrap_or(&end);
-        Self { heading: (end - start).normalize_or(Vec3::Y), node, depth: 0, sideways: false }
+        Self { heading: (end - start).normalize_or(Vec3::Y), node, depth: 0 }
     }
 
-    #[inline(always)]
     pub fn child(self, node: u32, heading: Vec3) -> Self {
-        Self { heading, node, depth: self.depth.saturating_add(1), sideways: false }
+        Self { heading, node, depth: self.depth.saturating_add(1) }
     }
 }
 
 /// Serves the work list until it is empty. `fork` adds a tip's children to the wood and the list.
-/// The default keeps the order within each generation, since one line of descent would otherwise
-/// wind through the whole crown.
-#[inline(always)]
 pub fn serve(
     request: &Request,
     wood: &mut TreeBuilder,
@@ -50,13 +44,13 @@ pub fn serve(
     let (order, mut picks) = (request.params.text("order"), rng::stream(request.seed, "order"));
     let (as_queue, as_stack) = (order == "queue", order == "stack");
     let mut tips: VecDeque<Tip> = first.iter().map(|&node| Tip::at(wood, node)).collect();
-    let (mut next_report, mut children, classic) = (0, VecDeque::new(), request.is_classic());
+    let mut next_report = 0;
     while !tips.is_empty() && !request.is_full(wood) {
         if wood.branch_count() >= next_report {
             request.job.check()?;
             request.show(|| {
-                let active = tips.iter().chain(&children).map(|tip| wood.positions()[tip.node as usize]);
-                Step::new(format!("{} active branches", tips.len() + children.len()), wood, active.collect())
+                let active = tips.iter().map(|tip| wood.positions()[tip.node as usize]);
+                Step::new(format!("{} active branches", tips.len()), wood, active.collect())
             });
             next_report = wood.branch_count() + (wood.branch_count() / 6).clamp(1, 200_000);
         }
@@ -66,10 +60,7 @@ pub fn serve(
             _ => tips.swap_remove_back(picks.random_range(0..tips.len() as u32) as usize),
         };
         if let Some(tip) = tip {
-            fork(tip, wood, if classic { &mut tips } else { &mut children });
-        }
-        if tips.is_empty() {
-            std::mem::swap(&mut tips, &mut children);
+            fork(tip, wood, &mut tips);
         }
     }
     request.show(|| Step::new("no active branches", wood, Vec::new()));
