@@ -1,11 +1,9 @@
-//! From the turtle's drawing to a tree: its size, its pruning and its radii.
+//! From the turtle's drawing to a tree: its size and its radii.
 
 use glam::Vec3;
 
-use super::alphabet::Action;
 use super::draw::Drawing;
-use super::machine::Function;
-use super::{Growth, Word, prune};
+use super::{Growth, Word};
 use crate::error::Result;
 use crate::geom::Bounds;
 use crate::job::Job;
@@ -13,54 +11,68 @@ use crate::tree::Tree;
 
 /// The trunk's radius over the plant's size, where a grammar says only how wood thins.
 const SLENDERNESS: f32 = 1.0 / 70.0;
+/// Wood with this radius over the plant's size hides the plant, if that has more than a few branches.
+const SWALLOWING: f32 = 0.5;
+const FEW_BRANCHES: usize = 12;
 /// The most that a curve's radius may be over its mean segment, so that its folds stay apart.
 const CURVE_SLENDERNESS: f32 = 0.15;
 
 impl Growth<'_> {
     /// The tree that the turtle draws from a word of this grammar.
     pub fn draw(&self, word: &Word, job: &Job) -> Result<Tree> {
+        self.draw_trimmed(word, job, Ok)
+    }
+
+    /// The same, where `trim` may move and cut the tree before its forks decide its radii.
+    pub(crate) fn draw_trimmed(
+        &self,
+        word: &Word,
+        job: &Job,
+        trim: impl FnOnce(Tree) -> Result<Tree>,
+    ) -> Result<Tree> {
         let mut drawing = self.trace(word, job)?;
-        if !self.sets_radii() && !drawing.radii.is_empty() {
-            let factor = (drawing.size() * SLENDERNESS).max(1e-9) / drawing.radii[0];
-            drawing.radii.iter_mut().for_each(|radius| *radius *= factor);
-        }
-        let (grammar, around) = (self.grammar, self.world.around);
-        // A grammar that asks where it is has grown in metres, and one that asks about the crown
-        // has kept to it in its own way.
-        let keeps_to_crown = grammar.uses(Function::minds_crown);
-        let is_placed = keeps_to_crown || grammar.uses(Function::senses) || grammar.has(Action::is_query);
-        let crown = around.crown.filter(|_| !keeps_to_crown);
-        match (crown, self.style.size) {
-            _ if is_placed => {}
-            (Some(crown), _) => drawing.scale(prune::best_scale(&drawing, crown, job)?),
-            (None, Some(size)) if drawing.size() > 0.0 => drawing.scale(size as f32 / drawing.size()),
-            _ => {}
-        }
-        if crown.is_some() || around.is_blocked.is_some() {
-            prune::prune(&mut drawing, crown, around.is_blocked, job)?;
+        self.suit_radii(&mut drawing, job);
+        if let Some(size) = self.style.size.filter(|_| !self.grammar.is_placed() && drawing.size() > 0.0) {
+            drawing.scale(size as f32 / drawing.size());
         }
         job.check()?;
         let Drawing { parents, positions, radii, undrawn, dressing } = drawing;
-        let mut tree = Tree::from_depth_first(parents, positions);
+        let (mut tree, has_radii) = (Tree::from_depth_first(parents, positions), !radii.is_empty());
         undrawn.into_iter().for_each(|node| tree.drawn[node as usize] = false);
         tree.dressing = dressing;
         job.check()?;
-        if radii.is_empty() {
-            around.radii.apply(&mut tree);
-            if around.radii.tip == 0.0 {
+        if has_radii {
+            take_radii(&mut tree, radii);
+        }
+        let (mut tree, rule) = (trim(tree)?, self.world.around.radii);
+        if !has_radii {
+            rule.apply(&mut tree);
+            if rule.tip == 0.0 {
                 slim_curve(&mut tree);
             }
-        } else {
-            take_radii(&mut tree, radii);
         }
         Ok(tree)
     }
 
-    /// The segments that a word draws, in the grammar's own units.
-    pub(crate) fn lines(&self, word: &Word, job: &Job) -> Result<Vec<[Vec3; 2]>> {
-        let tree = self.draw(word, job)?;
-        let drawn = (1..tree.node_count()).filter(|&node| tree.drawn[node]);
-        Ok(drawn.map(|node| [tree.positions[tree.parent(node)], tree.positions[node]]).collect())
+    /// Scales radii that are only proportions: those of `thinning` alone, and the book's line widths.
+    fn suit_radii(&self, drawing: &mut Drawing, job: &Job) {
+        if drawing.radii.is_empty() || self.style.radius.is_some() {
+            return;
+        }
+        let size = drawing.size();
+        let thickest = drawing.radii.iter().skip(1).copied().fold(0.0, f32::max);
+        let factor = if !self.sets_radii() {
+            (size * SLENDERNESS).max(1e-9) / drawing.radii[0]
+        } else if thickest > size * SWALLOWING && drawing.radii.len() > FEW_BRANCHES {
+            job.warn(
+                "wood this thick would hide the plant, so the values of `!` are read as line widths \
+                 and scaled down; a `radius:` line keeps them as they are",
+            );
+            size * SLENDERNESS / thickest
+        } else {
+            return;
+        };
+        drawing.radii.iter_mut().for_each(|radius| *radius *= factor);
     }
 }
 

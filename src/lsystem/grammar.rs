@@ -117,6 +117,16 @@ impl Grammar {
         Growth::new(self, params, seed, around)
     }
 
+    /// Whether its rules ask about the crown, and so keep to it in their own way.
+    pub(crate) fn minds_crown(&self) -> bool {
+        self.uses(Function::minds_crown)
+    }
+
+    /// Whether its rules ask where they are. It then grows in metres, and must not be scaled.
+    pub(crate) fn is_placed(&self) -> bool {
+        self.minds_crown() || self.uses(Function::senses) || self.has(Action::is_query)
+    }
+
     pub(super) fn has(&self, wanted: impl Fn(Action) -> bool) -> bool {
         self.alphabet.modules.iter().any(|module| wanted(module.action))
     }

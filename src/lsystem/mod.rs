@@ -43,7 +43,6 @@ mod finish;
 mod organs;
 mod paint;
 mod polygon;
-mod prune;
 mod turtle;
 
 pub use grammar::Grammar;

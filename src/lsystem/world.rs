@@ -21,7 +21,7 @@ pub(crate) type BranchTest<'a> = &'a (dyn Fn(Vec3, Vec3) -> bool + Sync);
 #[derive(Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct Surroundings<'a> {
-    /// The space that it must keep to.
+    /// The space that its rules can ask about.
     pub crown: Option<&'a Crown>,
     /// Where the files that the grammar names are found; the current folder by default.
     pub folder: Option<&'a Path>,

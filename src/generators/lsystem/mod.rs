@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, LazyLock, Mutex};
 
-use super::{Dial, Generator, Request, Source, Step, variant_param};
+use super::{Dial, Generator, Request, Source, Step, hedge, variant_param};
 use crate::error::Result;
 use crate::files;
 use crate::job::lock;
@@ -92,15 +92,24 @@ fn grow(grammar: &Grammar, request: &Request) -> Result<Tree> {
     };
     let growth = grammar.growth(request.params, request.seed, around)?;
     growth.warn(job);
-    if request.observer.is_none() {
-        return growth.grow(job);
-    }
-    let word = growth.derive_watched(job, |step, word| {
-        let caption =
-            format!("step {step}, {} modules: {}", word.len(), word.excerpt(grammar, CAPTION_MODULES));
-        let lines = growth.lines(word, &job.part())?;
-        request.show(|| Step { caption, lines, ..Step::default() });
-        Ok(())
-    })?;
-    growth.draw(&word, job)
+    let trim = |tree, request: &Request| match (grammar.minds_crown(), grammar.is_placed()) {
+        (true, _) => hedge::clip(tree, None, request),
+        (false, true) => hedge::clip(tree, request.crown, request),
+        (false, false) => hedge::fit(tree, request),
+    };
+    let word = match request.observer {
+        None => growth.derive(job)?,
+        Some(_) => growth.derive_watched(job, |step, word| {
+            let caption =
+                format!("step {step}, {} modules: {}", word.len(), word.excerpt(grammar, CAPTION_MODULES));
+            // A young plant's warnings are not the adult's.
+            let job = &job.part();
+            let tree = growth.draw_trimmed(word, job, |tree| trim(tree, &Request { job, ..*request }))?;
+            let drawn = (1..tree.node_count()).filter(|&node| tree.drawn[node]);
+            let lines = drawn.map(|node| [tree.positions[tree.parent(node)], tree.positions[node]]).collect();
+            request.show(|| Step { caption, lines, ..Step::default() });
+            Ok(())
+        })?,
+    };
+    growth.draw_trimmed(&word, job, |tree| trim(tree, request))
 }
