@@ -2,10 +2,11 @@
 
 use super::Growth;
 use super::alphabet::{Action, CUT, SYMBOLS};
-use super::rewrite::{Pass, compute_arguments, module_limit, too_long};
+use super::apical::{self, Apical};
+use super::rewrite::{Pass, module_limit, too_long};
 use super::rule::{Fate, Rule, RuleSet};
 use super::word::Word;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::job::Job;
 use crate::rng::mix;
 
@@ -18,47 +19,57 @@ const LEAP_TABLE: usize = 8_000;
 const AXIOM: u64 = u64::MAX;
 const DRAWING: u64 = u64::MAX - 1;
 
+/// Sees the number of each step, and its word.
+type Watcher<'a> = &'a dyn Fn(usize, &Word) -> Result<()>;
+
 impl Growth<'_> {
     /// The word after all the steps.
     pub fn derive(&self, job: &Job) -> Result<Word> {
-        let size = self.foresee(job)?;
-        let grammar = self.grammar;
-        let is_plain = grammar.macros.rules.is_empty() && grammar.alphabet.arities == [0; SYMBOLS];
-        if is_plain && size.is_some_and(|size| size > LEAP_WORD) {
-            return self.derive_in_leaps(job);
-        }
-        self.derive_step_by_step(job, |_, _| Ok(()))
+        self.derive_watched(job, None)
     }
 
     /// The same word, after `watch` has seen the axiom and the word at each step.
-    pub(crate) fn derive_watched(
-        &self,
-        job: &Job,
-        watch: impl FnMut(usize, &Word) -> Result<()>,
-    ) -> Result<Word> {
-        self.foresee(job)?;
-        self.derive_step_by_step(job, watch)
+    pub(crate) fn derive_watched(&self, job: &Job, watch: Option<Watcher>) -> Result<Word> {
+        let (grammar, size) = (self.grammar, self.foresee(job)?);
+        let is_plain = grammar.macros.rules.is_empty() && grammar.alphabet.arities == [0; SYMBOLS];
+        self.world.forget_claims();
+        if is_plain && watch.is_none() && size.is_some_and(|size| size > LEAP_WORD) {
+            self.derive_in_leaps(job)
+        } else if apical::suits(grammar) {
+            self.derive_at_tips(job, watch)
+        } else {
+            self.derive_step_by_step(job, watch)
+        }
     }
 
-    fn derive_step_by_step(
-        &self,
-        job: &Job,
-        mut watch: impl FnMut(usize, &Word) -> Result<()>,
-    ) -> Result<Word> {
+    fn derive_at_tips(&self, job: &Job, watch: Option<Watcher>) -> Result<Word> {
+        let mut plant = Apical::new(self, self.machine(AXIOM), job)?;
+        for step in 0..=self.iterations {
+            if step > 0 {
+                job.advance(step as f32 / self.iterations as f32)?;
+                plant.step(self.key(step as u64)).map_err(|error| at_step(error, step))?;
+            }
+            if let Some(watch) = watch {
+                watch(step, &plant.word()?)?;
+            }
+            if !plant.has_buds() {
+                break;
+            }
+        }
+        plant.word()
+    }
+
+    pub(super) fn derive_step_by_step(&self, job: &Job, watch: Option<Watcher>) -> Result<Word> {
         let grammar = self.grammar;
         let (has_cuts, has_queries) = (grammar.writes(CUT), grammar.has(Action::is_query));
-        self.world.forget_claims();
         let mut word = self.axiom(job)?;
         for step in 0..=self.iterations {
             if step > 0 {
                 job.advance(step as f32 / self.iterations as f32)?;
                 if has_cuts {
-                    word = word.without_cuts(&grammar.alphabet).unwrap_or(word);
+                    word = word.without_cuts(&grammar.alphabet, job)?.unwrap_or(word);
                 }
-                let at_step = |error: Error| match error.line() {
-                    None => Error::new(error.kind(), format!("at step {step}, {}", error.cause())),
-                    Some(_) => error,
-                };
+                let at_step = |error| at_step(error, step);
                 if let Some(next) = self.rewrite(&grammar.growth, &word, step as u64, job).map_err(at_step)? {
                     word = next;
                     word = self.expand_macros(word, step as u64, job).map_err(at_step)?;
@@ -67,7 +78,9 @@ impl Growth<'_> {
             if has_queries {
                 self.answer_queries(&mut word, job)?;
             }
-            watch(step, &word)?;
+            if let Some(watch) = watch {
+                watch(step, &word)?;
+            }
         }
         Ok(word)
     }
@@ -104,13 +117,13 @@ impl Growth<'_> {
     pub(super) fn drawn_form(&self, word: &Word, job: &Job) -> Result<Option<Word>> {
         let drawn = self.rewrite(&self.grammar.drawing, word, DRAWING, job)?;
         let drawn = drawn.map(|drawn| self.expand_macros(drawn, DRAWING, job)).transpose()?;
-        Ok(drawn.as_ref().unwrap_or(word).without_cuts(&self.grammar.alphabet).or(drawn))
+        Ok(drawn.as_ref().unwrap_or(word).without_cuts(&self.grammar.alphabet, job)?.or(drawn))
     }
 
     fn axiom(&self, job: &Job) -> Result<Word> {
         let axiom = &self.grammar.axiom;
         let mut arguments = vec![0.0; axiom.successor.arguments.len()];
-        compute_arguments(axiom, &mut self.machine(AXIOM), &mut arguments)?;
+        axiom.compute_arguments(&mut self.machine(AXIOM), &mut arguments)?;
         self.expand_macros(Word { symbols: axiom.successor.symbols.clone(), arguments }, 0, job)
     }
 
@@ -169,6 +182,14 @@ impl Growth<'_> {
             _ => "more than 1e308".into(),
         };
         Err(too_long(&format!("after {} steps the word would have {size} modules", largest.0), job))
+    }
+}
+
+/// An error that has no line says when it arose.
+fn at_step(error: Error, step: usize) -> Error {
+    match (error.line(), error.kind()) {
+        (None, ErrorKind::Limit) => Error::limit(format!("at step {step}, {}", error.cause())),
+        _ => error,
     }
 }
 

@@ -7,8 +7,10 @@ use super::alphabet::{Action, SYMBOLS, Symbol};
 use super::machine::string_index;
 use super::organs::{Library, Textures};
 use super::paint::Tint;
-use super::polygon::Polygons;
-use super::turtle::{MODULES_PER_CHECK, Style, Turtle};
+use super::polygon::{Filled, Polygons};
+use super::stencil::Stencils;
+use super::turtle::{Style, Turtle};
+use super::word::MODULES_PER_CHECK;
 use super::{Growth, Word};
 use crate::error::{Error, Result};
 use crate::job::Job;
@@ -115,22 +117,22 @@ impl Artist<'_> {
             tint: style.tint,
             textures: Textures::default(),
         };
-        for (index, (symbol, arguments)) in word.modules(alphabet).enumerate() {
-            if index % MODULES_PER_CHECK == 0 {
+        let mut stencils = Stencils::new(alphabet, style);
+        let (mut symbols, mut all_arguments, mut count) = (&word.symbols[..], &word.arguments[..], 0);
+        while let Some(&symbol) = symbols.split_off_first() {
+            let arguments;
+            (arguments, all_arguments) = all_arguments.split_at(alphabet.arity(symbol));
+            count += 1;
+            if count % MODULES_PER_CHECK == 0 {
                 self.job.check()?;
             }
             let locate = |error| alphabet.module(symbol).place.locate(error);
             match actions[symbol as usize] {
                 Action::Nothing => {}
                 Action::Draw => self.branch(&mut state, symbol, arguments).map_err(locate)?,
-                Action::PetalEdge | Action::Glide if !self.polygons.is_open() => {}
-                action @ (Action::Jump | Action::PetalEdge | Action::Glide) => {
-                    let start = state.turtle.position;
-                    state.turtle.advance(arguments, style);
+                action @ (Action::Jump | Action::PetalEdge | Action::Glide | Action::Vertex) => {
+                    self.polygons.obey(action, arguments, &mut state.turtle, style);
                     state.has_jumped = true;
-                    if action != Action::Glide {
-                        self.polygons.add_edge(start, state.turtle.position, action == Action::PetalEdge);
-                    }
                 }
                 Action::Push => {
                     saved.push(state);
@@ -141,14 +143,19 @@ impl Artist<'_> {
                     state = saved.pop().unwrap_or(state);
                     state.turtle.fan(false, style);
                 }
-                Action::Begin => self.polygons.begin(state.turtle.frame),
-                Action::Vertex => self.polygons.mark(state.turtle.position),
-                Action::End => {
-                    if let Some(filled) = self.polygons.end(&mut self.drawing.dressing.shapes) {
-                        let color = state.tint.of_organ(filled.kind);
-                        let place = (filled.origin, filled.frame, filled.scale);
-                        self.hang(state.node, filled.shape, place, color).map_err(locate)?;
+                Action::Begin => {
+                    match stencils.find(symbols, &mut self.polygons, &mut self.drawing.dressing.shapes) {
+                        Some(stencil) => {
+                            let filled = stencil.stamp(&mut state.turtle);
+                            (symbols, state.has_jumped) = (&symbols[stencil.modules..], true);
+                            self.hang_polygon(&state, filled).map_err(locate)?;
+                        }
+                        None => self.polygons.begin(state.turtle.frame),
                     }
+                }
+                Action::End => {
+                    let filled = self.polygons.end(&mut self.drawing.dressing.shapes);
+                    self.hang_polygon(&state, filled).map_err(locate)?;
                 }
                 Action::Radius => {
                     state.radius = match arguments.first() {
@@ -244,6 +251,12 @@ impl Artist<'_> {
             return Ok(());
         }
         self.hang(state.node, shape, (state.turtle.position, state.turtle.frame, scale), color)
+    }
+
+    #[inline]
+    fn hang_polygon(&mut self, state: &State, filled: Option<Filled>) -> Result<()> {
+        let Some(Filled { shape, kind, origin, frame, scale }) = filled else { return Ok(()) };
+        self.hang(state.node, shape, (origin, frame, scale), state.tint.of_organ(kind))
     }
 
     #[inline]

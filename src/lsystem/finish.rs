@@ -1,7 +1,5 @@
 //! From the turtle's drawing to a tree: its size and its radii.
 
-use glam::Vec3;
-
 use super::draw::Drawing;
 use super::{Growth, Word};
 use crate::error::Result;

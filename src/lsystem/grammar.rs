@@ -59,6 +59,8 @@ pub struct OrganFiles {
     pub name: String,
     pub mesh: String,
     pub texture: Option<String>,
+    /// Whether a built-in organ stands in if there is no such mesh, as for `#include`.
+    pub is_optional: bool,
     pub place: Place,
 }
 

@@ -77,10 +77,13 @@ impl<'a> Growth<'a> {
         validate::warnings(self.grammar).into_iter().for_each(|warning| job.warn(warning));
     }
 
-    /// A machine whose random draws belong to one pass over the word.
+    /// What the random draws of one pass over the word follow from.
+    pub(super) fn key(&self, pass: u64) -> u64 {
+        mix(mix(self.seed) ^ mix(pass))
+    }
+
     pub(super) fn machine(&self, pass: u64) -> Machine<'_> {
-        let key = mix(mix(self.seed) ^ mix(pass));
-        Machine { slots: self.slots.clone(), spot: Spot::default(), key, world: &self.world }
+        Machine { slots: self.slots.clone(), spot: Spot::default(), key: self.key(pass), world: &self.world }
     }
 
     /// Where the turtle is at each module of some kinds.

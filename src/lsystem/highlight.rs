@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::alphabet::{Action, NAMED_FORMS};
-use super::statement::{arrow, keyed};
+use super::statement::{arrow, keyed, without_label};
 use super::text::{Role, Text, is_name_letter, letters};
 
 /// What a stretch of a grammar is.
@@ -40,7 +40,8 @@ pub(crate) fn highlight(text: &str) -> Vec<(Range<usize>, Token)> {
 
 fn line_tokens(line: Text) -> Vec<Token> {
     let (value, arrow) = (keyed(line.trim_start()).map(|(_, value)| value), arrow(line));
-    let mut tokens = vec![Token::Key; value.map_or(0, |value| line.len() - value.len())];
+    let unlabelled = arrow.map(|_| without_label(line.trim_start(), |_| false));
+    let mut tokens = vec![Token::Key; value.or(unlabelled).map_or(0, |rest| line.len() - rest.len())];
     let holds_word = arrow.is_some() || value.is_none_or(|value| value.number().is_none());
     let (mut depth, mut in_formula) = (0_usize, !holds_word);
     while let Some(first) = line.get(tokens.len()) {
@@ -61,7 +62,7 @@ fn line_tokens(line: Text) -> Vec<Token> {
             (_, '0'..='9' | '.') if computes => (Token::Number, 1),
             _ if computes => (Token::Plain, rest.count_while(is_name_letter).max(1)),
             (_, ':' | '<' | '>') => {
-                in_formula = first == ':' && !line.trim_start().starts_with("p");
+                in_formula = first == ':';
                 (Token::Arrow, 1)
             }
             (_, '[' | ']' | '{' | '}') => (Token::Bracket, 1),

@@ -16,6 +16,7 @@
 
 // From text to a grammar.
 mod alphabet;
+mod book;
 mod expression;
 mod functions;
 mod grammar;
@@ -28,6 +29,7 @@ mod text;
 mod validate;
 
 // From a grammar to a word.
+mod apical;
 mod context;
 mod derive;
 mod growth;
@@ -43,6 +45,7 @@ mod finish;
 mod organs;
 mod paint;
 mod polygon;
+mod stencil;
 mod turtle;
 
 pub use grammar::Grammar;
@@ -59,3 +62,6 @@ pub(crate) fn is_six_number_file(text: &str) -> bool {
     // A table of numbers may start in the same way, but no axiom follows.
     rest.is_some_and(|rest| !rest.is_empty() && (rest.number().is_none() || statement::arrow(rest).is_some()))
 }
+
+#[cfg(test)]
+mod tests;

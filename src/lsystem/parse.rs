@@ -8,7 +8,7 @@ use super::grammar::{Grammar, Input, OrganFiles, Setting};
 use super::machine::Slot;
 use super::parse_rule::Reader;
 use super::rule::{Rule, RuleSet};
-use super::statement::{Key, Statement, blank_comments, statements, without_label};
+use super::statement::{Key, Statement, blank_comments, statements};
 use super::text::{Place, Text, letters};
 use super::validate;
 use crate::error::{Error, Result};
@@ -97,6 +97,7 @@ impl<'a> Parser<'a> {
                 }
             }
             Some(Key::Macro) => self.reader.alphabet.declare(text.name().0)?,
+            Some(Key::Include) => self.reader.include(text)?,
             Some(Key::Param) => self.parameter(text)?,
             Some(Key::Organ) => {
                 let (name, files) = definition(text)?;
@@ -108,7 +109,8 @@ impl<'a> Parser<'a> {
                 if !rest.is_empty() {
                     return Err(rest.error("expected `organ: NAME = \"MESH\"`, then perhaps `, \"PICTURE\"`"));
                 }
-                self.organs.push(OrganFiles { name: name.to_string(), mesh, texture, place: files.place() });
+                let (name, place) = (name.to_string(), files.place());
+                self.organs.push(OrganFiles { name, mesh, texture, is_optional: false, place });
             }
             _ => {}
         }
@@ -168,7 +170,7 @@ impl<'a> Parser<'a> {
                 let (name, value) = definition(text)?;
                 match self.reader.compiler.constant(value) {
                     Ok(slot) => self.name_constant(name, slot)?,
-                    Err(_) if value.is_empty() => self.reader.alphabet.declare(name)?,
+                    Err(_) if value.is_empty() => self.reader.include(name)?,
                     Err(_) if value.count_while(|letter| !"F[{~".contains(letter)) < value.len() => {
                         self.reader.alphabet.declare(name)?;
                         self.defined_words.push((name, value));
@@ -241,11 +243,7 @@ impl<'a> Parser<'a> {
     }
 
     fn rules(&mut self, texts: Vec<Text>) -> Result<Vec<Rule>> {
-        let read = |text| {
-            let rule = without_label(text, |name| self.reader.alphabet.is_declared(name));
-            self.reader.rule(rule)
-        };
-        texts.into_iter().map(read).collect()
+        texts.into_iter().map(|text| self.reader.rule(text)).collect()
     }
 
     /// The kinds whose names are in some lists, whatever their arguments.
@@ -260,6 +258,10 @@ impl<'a> Parser<'a> {
 
     fn finish(mut self, statements: &[Statement]) -> Result<Grammar> {
         let all = |key| values_of(statements, Some(key));
+        let edges = match all(Key::Modules).is_empty() {
+            true => self.reader.infer_names(&values_of(statements, None), &all(Key::Axiom))?,
+            false => Vec::new(),
+        };
         let axiom = match all(Key::Axiom)[..] {
             [] => {
                 return Err(
@@ -274,25 +276,31 @@ impl<'a> Parser<'a> {
             }
         };
         let growth = RuleSet::new(self.rules(values_of(statements, None))?);
-        let drawing = RuleSet::new(self.rules(all(Key::Drawing))?);
+        let mut drawing = self.rules(all(Key::Drawing))?;
         let mut macros = self.rules(all(Key::Macro))?;
         for (name, word) in std::mem::take(&mut self.defined_words) {
             let symbol = self.reader.alphabet.symbol(name.to_string(), 0, name.place())?;
             let successor = self.reader.successor(word)?;
             macros.push(Rule { successor, place: name.place(), ..Rule::plain(symbol, vec![]) });
         }
+        drawing.extend(self.reader.surface_rules(&mut self.organs)?);
         let mut own_tropisms = Vec::new();
         for (list, setting) in &self.own_tropisms {
             own_tropisms.extend(self.listed(&[*list])?.into_iter().map(|symbol| (symbol, setting.clone())));
         }
         let (drawn, ignored) = (self.listed(&all(Key::Draw))?, self.listed(&all(Key::Ignore))?);
         let considered = Some(self.listed(&all(Key::Consider))?).filter(|_| !all(Key::Consider).is_empty());
-        let Reader { mut alphabet, compiler, organ_names } = self.reader;
+        let Reader { mut alphabet, compiler, organ_names, surfaces } = self.reader;
         for (symbol, module) in (0..=Symbol::MAX).zip(&mut alphabet.modules) {
             if !matches!(module.action, Action::Push | Action::Pop | Action::Cut) {
                 let is_left_out = considered.as_ref().is_some_and(|only| !only.contains(&symbol));
                 module.ignored = ignored.contains(&symbol) || is_left_out;
-                module.action = if drawn.contains(&symbol) { Action::Draw } else { module.action };
+                if drawn.contains(&symbol) || edges.contains(&module.name) {
+                    module.action = Action::Draw;
+                } else if module.name == "~" && alphabet.arities[symbol as usize] == 0 && !surfaces.is_empty()
+                {
+                    module.action = Action::Nothing;
+                }
             }
         }
         Ok(Grammar {
@@ -301,7 +309,7 @@ impl<'a> Parser<'a> {
             axiom,
             growth,
             macros: RuleSet::new(macros),
-            drawing,
+            drawing: RuleSet::new(drawing),
             declared: self.declared,
             default_bytes: self.default_bytes,
             inputs: self.inputs,

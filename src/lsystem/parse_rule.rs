@@ -4,7 +4,7 @@ use super::alphabet::{Action, Alphabet, CLOSE, CUT, OPEN};
 use super::expression::Compiler;
 use super::machine::{Formula, Slot};
 use super::rule::{Pattern, Rule, Successor};
-use super::statement::arrow;
+use super::statement::{arrow, without_label};
 use super::text::{Place, Text};
 use crate::error::Result;
 
@@ -14,6 +14,18 @@ pub struct Reader {
     pub compiler: Compiler,
     /// The slot that holds the name at each `~`, to check those that are known before growing.
     pub organ_names: Vec<(Slot, Place)>,
+    /// The names that `#include` gives.
+    pub surfaces: Vec<(String, Place)>,
+}
+
+/// A rule as it is written.
+pub struct Parts<'a> {
+    pub left: Text<'a>,
+    pub middle: Text<'a>,
+    pub right: Text<'a>,
+    condition: Option<Text<'a>>,
+    pub body: Text<'a>,
+    weight: Option<Text<'a>>,
 }
 
 /// A module as it is written.
@@ -31,7 +43,12 @@ fn is_none(text: Text) -> bool {
 
 impl Reader {
     pub fn new() -> Self {
-        Self { alphabet: Alphabet::new(), compiler: Compiler::new(), organ_names: Vec::new() }
+        Self {
+            alphabet: Alphabet::new(),
+            compiler: Compiler::new(),
+            organ_names: Vec::new(),
+            surfaces: Vec::new(),
+        }
     }
 
     /// Splits a word into modules.
@@ -43,7 +60,9 @@ impl Reader {
             }
             let name = rest.until(self.alphabet.name_length(rest));
             rest = rest.from(name.len()).trim_start();
-            let organ = Some(rest.name().0).filter(|organ| name.is("~") && !organ.is_empty());
+            let organ = name.is("~").then(|| rest.name().0).filter(|organ| {
+                !organ.is_empty() && !self.is_surface(organ.until(self.alphabet.name_length(*organ)))
+            });
             rest = rest.from(organ.map_or(0, Text::len)).trim_start();
             let mut arguments = Vec::new();
             if rest.starts_with("(") {
@@ -97,7 +116,8 @@ impl Reader {
         text.filter(|&text| !is_none(text)).map(|text| self.compiler.formula(text)).transpose()
     }
 
-    pub fn rule(&mut self, text: Text) -> Result<Rule> {
+    pub fn parts<'a>(&self, text: Text<'a>) -> Result<Parts<'a>> {
+        let text = without_label(text, |name| self.alphabet.is_declared(name));
         let at = arrow(text).ok_or_else(|| text.error("a rule needs a `->`"))?;
         let (head, weight_on_arrow) = split_weight(text.until(at));
         let body = text.from(at + 2).trim();
@@ -106,6 +126,11 @@ impl Reader {
         let (head, condition) = head.split(":").map_or((head, None), |(head, test)| (head, Some(test)));
         let (left, head) = head.split("<").unwrap_or((head.until(0), head));
         let (middle, right) = head.split(">").unwrap_or((head, head.until(0)));
+        Ok(Parts { left, middle, right, condition, body, weight })
+    }
+
+    pub fn rule(&mut self, text: Text) -> Result<Rule> {
+        let Parts { left, middle, right, condition, body, weight } = self.parts(text)?;
         self.compiler.variables.clear();
         let left_patterns = self.patterns(left)?;
         if left_patterns.iter().any(|pattern| matches!(pattern.symbol, OPEN | CLOSE)) {

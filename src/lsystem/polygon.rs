@@ -5,6 +5,8 @@ use std::sync::Arc;
 use glam::{DQuat, DVec3, Vec3};
 use rustc_hash::FxHashMap;
 
+use super::alphabet::Action;
+use super::turtle::{Style, Turtle};
 use crate::mesh::Mesh;
 use crate::tree::{OrganKind, Shape};
 
@@ -41,7 +43,7 @@ pub struct Polygons {
 
 impl Polygons {
     #[inline]
-    pub fn is_open(&self) -> bool {
+    fn is_open(&self) -> bool {
         !self.open.is_empty()
     }
 
@@ -49,9 +51,19 @@ impl Polygons {
         self.open.push(Open { first_vertex: self.vertices.len(), frame, kind: OrganKind::Leaf });
     }
 
-    pub fn mark(&mut self, point: DVec3) {
-        if self.is_open() {
-            self.vertices.push((point, true));
+    /// Obeys a module that marks a vertex, or that moves or turns the turtle without drawing.
+    #[inline]
+    pub fn obey(&mut self, action: Action, arguments: &[f64], turtle: &mut Turtle, style: &Style) {
+        let start = turtle.position;
+        match action {
+            Action::Vertex | Action::PetalEdge | Action::Glide if !self.is_open() => {}
+            Action::Vertex => self.vertices.push((start, true)),
+            Action::Glide => turtle.advance(arguments, style),
+            Action::Jump | Action::PetalEdge => {
+                turtle.advance(arguments, style);
+                self.add_edge(start, turtle.position, action == Action::PetalEdge);
+            }
+            action => turtle.steer(action, arguments, style),
         }
     }
 

@@ -9,8 +9,8 @@ use rayon::prelude::*;
 
 use super::alphabet::{Alphabet, SYMBOLS};
 use super::context::Neighbours;
-use super::machine::{Machine, string_index};
-use super::rule::{Fate, Rule, RuleSet};
+use super::machine::Machine;
+use super::rule::{Fate, NO_RULE, Rule, RuleSet};
 use super::word::Word;
 use super::world::Spot;
 use crate::error::{Error, Result};
@@ -20,8 +20,6 @@ use crate::rng::mix;
 /// The most modules in a chunk, and about the most that one writes.
 const CHUNK_READS: usize = 1 << 15;
 const CHUNK_WRITES: usize = 1 << 19;
-/// The choice for a module that no rule matches.
-const NO_RULE: u32 = u32::MAX;
 
 pub struct Pass<'a> {
     pub alphabet: &'a Alphabet,
@@ -63,24 +61,6 @@ fn for_each<T: Send>(mut items: Vec<T>, work: impl Fn(&mut T) -> Result<()> + Sy
         many => many.par_iter_mut().map(&work).find_first(Result::is_err).unwrap_or(Ok(()))?,
     }
     Ok(items)
-}
-
-/// Runs a rule's code, and writes the arguments of its successor.
-#[inline]
-pub fn compute_arguments(rule: &Rule, machine: &mut Machine, arguments: &mut [f64]) -> Result<()> {
-    machine.run(&rule.successor.code);
-    for (argument, &slot) in arguments.iter_mut().zip(&rule.successor.arguments) {
-        *argument = machine.get(slot);
-        if !argument.is_finite() && string_index(*argument).is_none() {
-            return Err(not_finite(rule, "an argument"));
-        }
-    }
-    Ok(())
-}
-
-#[cold]
-fn not_finite(rule: &Rule, what: &str) -> Error {
-    rule.place.error(format!("{what} here is not a finite number"))
 }
 
 impl Pass<'_> {
@@ -198,9 +178,11 @@ impl Pass<'_> {
         let (mut choices, mut weights) = (Vec::new(), Vec::new());
         let (mut modules, mut arguments) = (chunk.new_modules, chunk.new_arguments);
         self.visit(chunk, 0, |index, own, machine| {
-            if self.set.fates[self.word.symbols[index] as usize] == Fate::Depends {
-                let choice =
-                    self.choose(index, &self.word.arguments[own.clone()], neighbours, machine, &mut weights)?;
+            let (symbol, own) = (self.word.symbols[index], &self.word.arguments[own]);
+            if self.set.fates[symbol as usize] == Fate::Depends {
+                let in_context =
+                    |rule: &Rule, machine: &mut Machine| neighbours.matches(rule, index, machine);
+                let choice = self.set.choose(symbol, own, machine, &mut weights, in_context)?;
                 if let Some(Rule { successor, .. }) = self.set.rules.get(choice as usize) {
                     modules = modules + successor.symbols.len() - 1;
                     arguments = arguments + successor.arguments.len() - own.len();
@@ -211,46 +193,6 @@ impl Pass<'_> {
         })?;
         (chunk.choices, chunk.new_modules, chunk.new_arguments) = (choices, modules, arguments);
         Ok(())
-    }
-
-    /// The first rule that matches or, if that has a weight, one of all the weighted ones that do.
-    #[inline]
-    fn choose(
-        &self,
-        index: usize,
-        arguments: &[f64],
-        neighbours: &Neighbours,
-        machine: &mut Machine,
-        running_totals: &mut Vec<(u32, f64)>,
-    ) -> Result<u32> {
-        running_totals.clear();
-        let mut total = 0.0;
-        for (number, rule) in self.set.of(self.word.symbols[index]) {
-            let is_out_of_the_draw = rule.weight.is_none() && !running_totals.is_empty();
-            if is_out_of_the_draw || rule.has_context() && !neighbours.matches(rule, index, machine) {
-                continue;
-            }
-            machine.bind(rule.predecessor.variables, arguments);
-            let truth = rule.condition.as_ref().map_or(1.0, |condition| machine.evaluate(condition));
-            if !truth.is_finite() {
-                return Err(not_finite(rule, "a value in the condition"));
-            } else if truth == 0.0 {
-                continue;
-            }
-            let Some(weight) = &rule.weight else { return Ok(number) };
-            let weight = machine.evaluate(weight);
-            total += weight;
-            if !total.is_finite() {
-                return Err(not_finite(rule, "the weight"));
-            } else if weight < 0.0 {
-                return Err(rule
-                    .place
-                    .error(format!("a weight cannot be negative, and this one is {weight}")));
-            }
-            running_totals.push((number, total));
-        }
-        let drawn = machine.draw() * total;
-        Ok(running_totals.iter().find(|&&(_, so_far)| drawn < so_far).map_or(NO_RULE, |&(rule, _)| rule))
     }
 
     fn write(
@@ -279,7 +221,7 @@ impl Pass<'_> {
                     neighbours.matches(rule, index, machine);
                 }
                 machine.bind(rule.predecessor.variables, &old.arguments[own]);
-                compute_arguments(rule, machine, &mut arguments[written_arguments..])?;
+                rule.compute_arguments(machine, &mut arguments[written_arguments..])?;
                 written_arguments += rule.successor.arguments.len();
             }
             Ok(())

@@ -1,8 +1,12 @@
 //! Compiled rules, and the sets in which they are applied.
 
 use super::alphabet::{SYMBOLS, Symbol};
-use super::machine::{Formula, Function, Operation, Slot};
+use super::machine::{Formula, Function, Machine, Operation, Slot, string_index};
 use super::text::Place;
+use crate::error::{Error, Result};
+
+/// The choice for a module that no rule matches.
+pub const NO_RULE: u32 = u32::MAX;
 
 /// A module to match, and the first of the slots that take its arguments.
 #[derive(Debug, Clone, Copy)]
@@ -49,6 +53,24 @@ impl Rule {
         !(self.left.is_empty() && self.right.is_empty())
     }
 
+    /// Runs its code, and writes the arguments of its successor.
+    #[inline]
+    pub fn compute_arguments(&self, machine: &mut Machine, arguments: &mut [f64]) -> Result<()> {
+        machine.run(&self.successor.code);
+        for (argument, &slot) in arguments.iter_mut().zip(&self.successor.arguments) {
+            *argument = machine.get(slot);
+            if !argument.is_finite() && string_index(*argument).is_none() {
+                return Err(self.not_finite("an argument"));
+            }
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn not_finite(&self, what: &str) -> Error {
+        self.place.error(format!("{what} here is not a finite number"))
+    }
+
     pub fn functions(&self) -> impl Iterator<Item = Function> {
         let tests = self.condition.iter().chain(&self.weight).flat_map(|formula| &formula.code);
         tests.chain(&self.successor.code).map(|operation| operation.function)
@@ -73,7 +95,7 @@ pub struct RuleSet {
     /// Whether a kind has a rule that asks where it is.
     pub senses: [bool; SYMBOLS],
     /// The indices of each kind's rules, in order.
-    pub by_symbol: Vec<Vec<u32>>,
+    by_symbol: Vec<Vec<u32>>,
 }
 
 impl RuleSet {
@@ -97,9 +119,49 @@ impl RuleSet {
         self.fates[symbol as usize] != Fate::Stays
     }
 
+    /// The first rule that matches or, if that has a weight, one of all the weighted ones that do.
+    #[inline]
+    pub fn choose(
+        &self,
+        symbol: Symbol,
+        arguments: &[f64],
+        machine: &mut Machine,
+        running_totals: &mut Vec<(u32, f64)>,
+        in_context: impl Fn(&Rule, &mut Machine) -> bool,
+    ) -> Result<u32> {
+        running_totals.clear();
+        let mut total = 0.0;
+        for (number, rule) in self.of(symbol) {
+            let is_out_of_the_draw = rule.weight.is_none() && !running_totals.is_empty();
+            if is_out_of_the_draw || rule.has_context() && !in_context(rule, machine) {
+                continue;
+            }
+            machine.bind(rule.predecessor.variables, arguments);
+            let truth = rule.condition.as_ref().map_or(1.0, |condition| machine.evaluate(condition));
+            if !truth.is_finite() {
+                return Err(rule.not_finite("a value in the condition"));
+            } else if truth == 0.0 {
+                continue;
+            }
+            let Some(weight) = &rule.weight else { return Ok(number) };
+            let weight = machine.evaluate(weight);
+            total += weight;
+            if !total.is_finite() {
+                return Err(rule.not_finite("the weight"));
+            } else if weight < 0.0 {
+                return Err(rule
+                    .place
+                    .error(format!("a weight cannot be negative, and this one is {weight}")));
+            }
+            running_totals.push((number, total));
+        }
+        let drawn = machine.draw() * total;
+        Ok(running_totals.iter().find(|&&(_, so_far)| drawn < so_far).map_or(NO_RULE, |&(rule, _)| rule))
+    }
+
     /// The rules for one kind, with their indices.
     #[inline]
-    pub fn of(&self, symbol: Symbol) -> impl Iterator<Item = (u32, &Rule)> {
+    fn of(&self, symbol: Symbol) -> impl Iterator<Item = (u32, &Rule)> {
         let indices = self.by_symbol.get(symbol as usize).map_or(&[][..], Vec::as_slice);
         indices.iter().map(|&index| (index, &self.rules[index as usize]))
     }

@@ -26,11 +26,12 @@ pub enum Key {
     Define,
     Param,
     Organ,
+    Include,
     Macro,
     Drawing,
 }
 
-const KEYS: [(&str, Key); 22] = [
+const KEYS: [(&str, Key); 23] = [
     ("axiom", Key::Axiom),
     ("iterations", Key::Iterations),
     ("angle", Key::Angle),
@@ -51,6 +52,7 @@ const KEYS: [(&str, Key); 22] = [
     ("define", Key::Define),
     ("param", Key::Param),
     ("organ", Key::Organ),
+    ("include", Key::Include),
     ("macro", Key::Macro),
     ("drawing", Key::Drawing),
 ];
@@ -62,9 +64,9 @@ impl Key {
     /// The key with a name in any letter case, or with the book's letter for it.
     pub fn named(name: &str) -> Option<Self> {
         match name.to_lowercase().replace("colour", "color").as_str() {
-            "ω" | "w" => Some(Self::Axiom),
+            "ω" | "w" | "omega" => Some(Self::Axiom),
             "n" => Some(Self::Iterations),
-            "δ" => Some(Self::Angle),
+            "δ" | "delta" => Some(Self::Angle),
             name => KEYS.iter().find(|(known, _)| *known == name).map(|&(_, key)| key),
         }
     }
@@ -145,17 +147,22 @@ pub fn statements(text: Text<'_>) -> Result<Vec<Statement<'_>>> {
         let (line, indent) = (whole.trim(), whole.count_while(char::is_whitespace));
         let end = start + indent + line.len();
         let (name, rest) = line.after("#").unwrap_or(line).name();
+        let looks_keyed = name.len() > 1 && (rest.starts_with(":") || rest.starts_with("="));
+        // Pasted text loses its indents, but where rules have labels a line without one carries on.
+        let follows_label = |last: &Statement| {
+            last.key.is_none() && without_label(last.text, |_| false).len() < last.text.len()
+        };
         let (key, value) = match (keyed(line), open, found.last_mut()) {
             (Some((key, value)), ..) => (Some(key), value),
             _ if line.starts_with("#") => return Err(unknown_key(name)),
             _ if arrow(line).is_some() => (None, line),
-            (_, Some((from, least)), Some(last)) if indent > least || last.text.is_empty() => {
+            (_, Some((from, least)), Some(last))
+                if indent > least || last.text.is_empty() || follows_label(last) && !looks_keyed =>
+            {
                 last.text = text.until(end).from(from).trim();
                 continue;
             }
-            _ if name.len() > 1 && (rest.starts_with(":") || rest.starts_with("=")) => {
-                return Err(unknown_key(name));
-            }
+            _ if looks_keyed => return Err(unknown_key(name)),
             _ if name.len() > 1 && Key::named(&name.to_string()).is_some() => {
                 return Err(rest.error(format!("a `:` must follow `{name}`")));
             }
@@ -184,9 +191,6 @@ pub fn statements(text: Text<'_>) -> Result<Vec<Statement<'_>>> {
 }
 
 fn unknown_key(name: Text) -> Error {
-    if name.is("include") {
-        return name.error("`#include` is not supported; name a mesh with `organ: NAME = \"FILE.obj\"`");
-    }
     name.place().locate(Error::unknown("key", &name.to_string(), KEYS.map(|(name, _)| name)))
 }
 

@@ -58,6 +58,13 @@ fn plain_form(typeset: char) -> Option<&'static str> {
         '≠' => "!=",
         '…' => "..",
         '◦' | 'º' | '˚' => "°",
+        'ₗ' => "l",
+        'ᵣ' => "r",
+        'ₐ' => "a",
+        'ℎ' => "h",
+        '𝜔' => "ω",
+        '𝛿' => "δ",
+        'ϵ' | '𝜀' | '𝜖' => "ε",
         'ﬁ' => "fi",
         'ﬂ' => "fl",
         'ﬀ' => "ff",
@@ -66,6 +73,11 @@ fn plain_form(typeset: char) -> Option<&'static str> {
         _ if typeset.is_whitespace() && typeset != '\n' => " ",
         _ => return None,
     })
+}
+
+/// A subscript or a mathematical italic, from the first of its range and of the plain one.
+fn shifted(typeset: char, first: char, plain_first: u8) -> char {
+    (plain_first + (typeset as u32 - first as u32) as u8).into()
 }
 
 /// Every character of a grammar, and the start of a `/*` comment that never ends.
@@ -80,7 +92,9 @@ pub fn letters(text: &str) -> (Vec<Letter>, Option<Place>) {
             // TeX sets two apostrophes as one closing quote, and the book has three in a row.
             ('”', _) if text[byte + '”'.len_utf8()..].starts_with('’') => "''".chars().for_each(push),
             (_, Some(form)) => form.chars().for_each(push),
-            ('₀'..='₉', _) => push((b'0' + (typeset as u32 - '₀' as u32) as u8) as char),
+            ('₀'..='₉', _) => push(shifted(typeset, '₀', b'0')),
+            ('𝐴'..='𝑍', _) => push(shifted(typeset, '𝐴', b'A')),
+            ('𝑎'..='𝑧', _) => push(shifted(typeset, '𝑎', b'a')),
             _ => push(typeset),
         }
         place = match typeset {

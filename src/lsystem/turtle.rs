@@ -6,13 +6,10 @@ use glam::{DMat3, DQuat, DVec3};
 
 use super::alphabet::{Action, Alphabet, CLOSE, OPEN, SYMBOLS, Symbol};
 use super::paint::Tint;
-use super::word::Word;
+use super::word::{MODULES_PER_CHECK, Word};
 use super::world::Spot;
 use crate::error::Result;
 use crate::job::Job;
-
-/// How many modules the turtle reads between two looks at its job.
-pub const MODULES_PER_CHECK: usize = 1 << 14;
 
 /// What a grammar's keys tell the turtle.
 #[derive(Debug, Clone)]
@@ -66,6 +63,36 @@ impl Turtle {
     pub fn heading(&self) -> DVec3 {
         let [x, y, z, w] = self.frame.to_array();
         DVec3::new(2.0 * (x * y - w * z), 1.0 - 2.0 * (x * x + z * z), 2.0 * (y * z + w * x))
+    }
+
+    #[inline]
+    pub fn spot(&self) -> Spot {
+        Spot { position: self.position, heading: self.heading() }
+    }
+
+    /// Goes where a module takes it, and draws nothing.
+    #[inline]
+    pub fn follow(
+        &mut self,
+        symbol: Symbol,
+        arguments: &[f64],
+        alphabet: &Alphabet,
+        style: &Style,
+        saved: &mut Vec<Self>,
+    ) {
+        match alphabet.module(symbol).action {
+            Action::Draw => self.grow(symbol, arguments, style),
+            Action::Jump => self.advance(arguments, style),
+            Action::Push => {
+                saved.push(*self);
+                self.fan(true, style);
+            }
+            Action::Pop => {
+                *self = saved.pop().unwrap_or(*self);
+                self.fan(false, style);
+            }
+            action => self.steer(action, arguments, style),
+        }
     }
 
     /// Moves without drawing.
@@ -178,18 +205,13 @@ pub fn survey(
         if wanted[symbol as usize] {
             waiting_branches.clear();
             for (symbol, arguments) in waiting.drain(..) {
-                match alphabet.module(symbol).action {
-                    Action::Draw => turtle.grow(symbol, arguments, style),
-                    Action::Jump => turtle.advance(arguments, style),
-                    Action::Push => {
-                        saved.push(turtle);
-                        turtle.fan(true, style);
-                    }
-                    Action::Pop => turtle.fan(false, style),
-                    action => turtle.steer(action, arguments, style),
+                match symbol {
+                    // Its branch is gone from the list, or its turtle is restored already.
+                    CLOSE => turtle.fan(false, style),
+                    _ => turtle.follow(symbol, arguments, alphabet, style, &mut saved),
                 }
             }
-            spots.push(Spot { position: turtle.position, heading: turtle.heading() });
+            spots.push(turtle.spot());
         }
         if symbol == OPEN {
             waiting_branches.push(waiting.len());

@@ -5,6 +5,11 @@ use std::fmt;
 use super::alphabet::{Alphabet, CLOSE, CUT, OPEN, Symbol};
 use super::grammar::Grammar;
 use super::machine::string_index;
+use crate::error::Result;
+use crate::job::Job;
+
+/// How many modules are read between two looks at the job.
+pub const MODULES_PER_CHECK: usize = 1 << 14;
 
 /// The modules that a grammar has derived. It has meaning only with that grammar.
 #[derive(Debug, Clone, Default)]
@@ -35,6 +40,13 @@ impl Word {
         format!("{start}{}", if self.len() > modules { "…" } else { "" })
     }
 
+    #[inline]
+    pub(super) fn push(&mut self, symbol: Symbol, arguments: &[f64]) {
+        self.symbols.push(symbol);
+        // Most modules have one argument or none, for which a call to copy them is slow.
+        arguments.iter().for_each(|&argument| self.arguments.push(argument));
+    }
+
     /// Each module with its arguments.
     #[inline]
     pub(super) fn modules<'a>(&'a self, alphabet: &'a Alphabet) -> impl Iterator<Item = (Symbol, &'a [f64])> {
@@ -47,12 +59,15 @@ impl Word {
     }
 
     /// The word without each `%` and the rest of its branch; `None` if it has no `%`.
-    pub(super) fn without_cuts(&self, alphabet: &Alphabet) -> Option<Self> {
+    pub(super) fn without_cuts(&self, alphabet: &Alphabet, job: &Job) -> Result<Option<Self>> {
         if !self.symbols.contains(&CUT) {
-            return None;
+            return Ok(None);
         }
         let (mut kept, mut cut_depth) = (Self::default(), 0_usize);
-        for (symbol, arguments) in self.modules(alphabet) {
+        for (index, (symbol, arguments)) in self.modules(alphabet).enumerate() {
+            if index % MODULES_PER_CHECK == 0 {
+                job.check()?;
+            }
             cut_depth = match (symbol, cut_depth) {
                 (CUT, 0) => 1,
                 (OPEN, 1..) => cut_depth + 1,
@@ -60,11 +75,10 @@ impl Word {
                 _ => cut_depth,
             };
             if cut_depth == 0 {
-                kept.symbols.push(symbol);
-                kept.arguments.extend_from_slice(arguments);
+                kept.push(symbol, arguments);
             }
         }
-        Some(kept)
+        Ok(Some(kept))
     }
 
     fn write(&self, f: &mut fmt::Formatter, grammar: &Grammar, modules: usize) -> fmt::Result {

@@ -7,7 +7,7 @@ use super::{Dial, Generator, Request, Source, Step, hedge, variant_param};
 use crate::error::Result;
 use crate::files;
 use crate::job::lock;
-use crate::lsystem::{Grammar, Surroundings};
+use crate::lsystem::{Grammar, Surroundings, Word};
 use crate::params::Schema;
 use crate::tree::Tree;
 
@@ -97,19 +97,17 @@ fn grow(grammar: &Grammar, request: &Request) -> Result<Tree> {
         (false, true) => hedge::clip(tree, request.crown, request),
         (false, false) => hedge::fit(tree, request),
     };
-    let word = match request.observer {
-        None => growth.derive(job)?,
-        Some(_) => growth.derive_watched(job, |step, word| {
-            let caption =
-                format!("step {step}, {} modules: {}", word.len(), word.excerpt(grammar, CAPTION_MODULES));
-            // A young plant's warnings are not the adult's.
-            let job = &job.part();
-            let tree = growth.draw_trimmed(word, job, |tree| trim(tree, &Request { job, ..*request }))?;
-            let drawn = (1..tree.node_count()).filter(|&node| tree.drawn[node]);
-            let lines = drawn.map(|node| [tree.positions[tree.parent(node)], tree.positions[node]]).collect();
-            request.show(|| Step { caption, lines, ..Step::default() });
-            Ok(())
-        })?,
+    let show = |step: usize, word: &Word| {
+        let caption =
+            format!("step {step}, {} modules: {}", word.len(), word.excerpt(grammar, CAPTION_MODULES));
+        // A young plant's warnings are not the adult's.
+        let job = &job.part();
+        let tree = growth.draw_trimmed(word, job, |tree| trim(tree, &Request { job, ..*request }))?;
+        let drawn = (1..tree.node_count()).filter(|&node| tree.drawn[node]);
+        let lines = drawn.map(|node| [tree.positions[tree.parent(node)], tree.positions[node]]).collect();
+        request.show(|| Step { caption, lines, ..Step::default() });
+        Ok(())
     };
+    let word = growth.derive_watched(job, if request.observer.is_some() { Some(&show) } else { None })?;
     growth.draw_trimmed(&word, job, |tree| trim(tree, request))
 }

@@ -48,7 +48,12 @@ impl<'a> Library<'a> {
             placed: FxHashMap::default(),
         };
         for organ in &growth.grammar.organs {
-            let shape = library.load(&organ.name, &organ.mesh, organ.texture.as_deref());
+            let mut mesh = organ.mesh.as_str();
+            if organ.is_optional && !library.path(mesh).is_file() {
+                mesh = if organ.name.starts_with('L') { "leaf" } else { "ball" };
+                job.warn(format!("there is no {} beside the grammar, so a {mesh} stands in", organ.mesh));
+            }
+            let shape = library.load(&organ.name, mesh, organ.texture.as_deref());
             library.organs.insert(organ.name.clone(), shape.map_err(|error| organ.place.locate(error))?);
         }
         for &(slot, place) in &growth.grammar.organ_names {
