@@ -68,6 +68,10 @@ pub fn write_with(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>)
         if old.as_ref().is_some_and(|old| !old.is_file()) {
             return Err(Error::input("this exists and is not an ordinary file"));
         }
+        // A rename would replace it all the same.
+        if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
+            return Err(Error::input("this exists and is read-only"));
+        }
         let folder = folder_of(&target);
         fs::create_dir_all(&folder)?;
         let mut temporary =
@@ -156,6 +160,16 @@ mod tests {
         assert_eq!(failed.unwrap_err().file(), Some(path.as_path()));
         assert_eq!(read_text(&path).unwrap(), "old");
         assert_eq!(fs::read_dir(folder_of(&path)).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn a_read_only_file_is_not_replaced() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let mut permissions = file.as_file().metadata().unwrap().permissions();
+        permissions.set_readonly(true);
+        file.as_file().set_permissions(permissions).unwrap();
+        assert!(write(file.path(), "new").unwrap_err().cause().contains("read-only"));
+        assert_eq!(read_text(file.path()).unwrap(), "");
     }
 
     #[test]

@@ -1,28 +1,26 @@
-//! STL, PLY and glTF, each through its crate.
+//! STL and PLY, each through its crate.
 
 use std::io::Cursor;
-use std::path::Path;
 
-use base64::Engine;
-use glam::{DMat4, Mat4, Vec3};
-use gltf::accessor::{DataType, Dimensions};
+use glam::Vec3;
 use ply_rs_bw::ply::{Property, PropertyAccess, PropertyAccessResult};
 
 use super::soup::{Soup, check_triangle_count};
 use crate::error::{Error, Result};
 use crate::files;
 
-/// The most placed nodes in a glTF scene. It also ends a scene whose nodes form a cycle.
-const MAX_GLTF_NODES: usize = 1_000_000;
-
-fn broken(format: &str, cause: impl std::fmt::Display) -> Error {
+pub(super) fn broken(format: &str, cause: impl std::fmt::Display) -> Error {
+    // The crates' further lines are for their authors.
+    let cause = cause.to_string();
+    let cause: String = cause.lines().next().unwrap_or_default().chars().take(200).collect();
     Error::input(format!("this is not a sound {format} file: {cause}"))
 }
 
 pub(super) fn stl(mut bytes: Vec<u8>) -> Result<Soup> {
     let declared =
         bytes.get(80..).and_then(<[u8]>::first_chunk).map(|&count| u32::from_le_bytes(count) as usize);
-    match declared.filter(|count| (bytes.len() - 84) / 50 == *count) {
+    // Letters, read as a count, promise far more than a text file holds.
+    match declared.filter(|&count| (1..=(bytes.len() - 84) / 50).contains(&count)) {
         Some(count) => {
             check_triangle_count(count)?;
             // Some programs start a binary file with `solid`, the mark of a text one.
@@ -117,82 +115,4 @@ pub(super) fn ply(mut bytes: Vec<u8>) -> Result<Soup> {
         Soup { points: elements("vertex").map(|vertex| vertex.point).collect(), ..Soup::default() };
     elements("face").try_for_each(|face| soup.add_polygon(&face.corners))?;
     Ok(soup)
-}
-
-pub(super) fn gltf(bytes: &[u8], folder: &Path) -> Result<Soup> {
-    let file = gltf::Gltf::from_slice(bytes).map_err(|error| broken("glTF", error))?;
-    let buffers = file.buffers().map(|buffer| match buffer.source() {
-        gltf::buffer::Source::Bin => Ok(file.blob.clone().unwrap_or_default()),
-        gltf::buffer::Source::Uri(uri) => match uri.split_once(";base64,") {
-            Some((_, data)) => {
-                base64::prelude::BASE64_STANDARD.decode(data).map_err(|error| broken("glTF", error))
-            }
-            None => files::read_bytes(&files::path_from_name(&uri.replace("%20", " "), folder)),
-        },
-    });
-    let buffers = buffers.collect::<Result<Vec<_>>>()?;
-    let roots =
-        file.default_scene().or_else(|| file.scenes().next()).into_iter().flat_map(|scene| scene.nodes());
-    let mut open: Vec<_> = roots.map(|node| (node, DMat4::IDENTITY)).collect();
-    let (mut soup, mut placed) = (Soup::default(), 0);
-    while let Some((node, outer)) = open.pop() {
-        let transform = outer * Mat4::from_cols_array_2d(&node.transform().matrix()).as_dmat4();
-        for primitive in node.mesh().iter().flat_map(gltf::Mesh::primitives) {
-            add_primitive(&mut soup, &primitive, &buffers, transform)?;
-        }
-        placed += node.children().len();
-        if placed > MAX_GLTF_NODES {
-            return Err(Error::limit(format!("the scene has more than the limit of {MAX_GLTF_NODES} nodes")));
-        }
-        open.extend(node.children().map(|child| (child, transform)));
-    }
-    Ok(soup)
-}
-
-fn add_primitive(
-    soup: &mut Soup,
-    primitive: &gltf::Primitive,
-    buffers: &[Vec<u8>],
-    transform: DMat4,
-) -> Result<()> {
-    use gltf::mesh::Mode;
-    let Some(points) = primitive.get(&gltf::Semantic::Positions).filter(|points| points.count() > 0) else {
-        return Ok(());
-    };
-    // The crate's readers take these for granted, and panic without them.
-    let fits = |accessor: &gltf::Accessor| {
-        let stride = accessor.view().and_then(|view| view.stride());
-        accessor.count() > 0 && stride.is_none_or(|stride| stride >= accessor.size())
-    };
-    let plain_points = (points.data_type(), points.dimensions()) == (DataType::F32, Dimensions::Vec3);
-    let plain_indices = primitive.indices().is_none_or(|indices| {
-        let whole = matches!(indices.data_type(), DataType::U8 | DataType::U16 | DataType::U32);
-        whole && indices.dimensions() == Dimensions::Scalar && fits(&indices)
-    });
-    if !(plain_points && plain_indices && fits(&points)) {
-        return Err(broken("glTF", "its positions or indices are not plain numbers; export it uncompressed"));
-    }
-    check_triangle_count((soup.points.len() + points.count()) / 3)?;
-    let reader = primitive.reader(|buffer| buffers.get(buffer.index()).map(Vec::as_slice));
-    let missing = || broken("glTF", "a mesh's data is missing");
-    let first = soup.points.len() as u32;
-    let positions = reader.read_positions().ok_or_else(missing)?;
-    soup.points.extend(positions.map(|point| transform.transform_point3(Vec3::from(point).as_dvec3())));
-    let indices: Vec<u32> = match primitive.indices() {
-        Some(_) => {
-            reader.read_indices().ok_or_else(missing)?.into_u32().map(|i| i.saturating_add(first)).collect()
-        }
-        None => (first..soup.points.len() as u32).collect(),
-    };
-    let mirrored = transform.determinant() < 0.0;
-    for last in 2..indices.len() {
-        let [a, b, c] = match primitive.mode() {
-            Mode::Triangles if last % 3 == 2 => [last - 2, last - 1, last],
-            Mode::TriangleStrip => [last - 2 + last % 2, last - 1 - last % 2, last],
-            Mode::TriangleFan => [0, last - 1, last],
-            _ => continue,
-        };
-        soup.add_polygon(&if mirrored { [a, c, b] } else { [a, b, c] }.map(|corner| indices[corner]))?;
-    }
-    Ok(())
 }

@@ -1,6 +1,8 @@
 //! Triangles, and the files that hold them.
 
+mod cluster;
 mod formats;
+mod gltf;
 mod obj;
 mod orient;
 mod soup;
@@ -22,7 +24,7 @@ pub fn read(path: &Path, up: Up) -> Result<Mesh> {
     let soup = match files::extension(path).as_str() {
         "stl" => formats::stl(bytes),
         "ply" => formats::ply(bytes),
-        "glb" | "gltf" => formats::gltf(&bytes, &files::folder_of(path)),
+        "glb" | "gltf" => gltf::parse(bytes, &files::folder_of(path)),
         "fbx" | "blend" | "dae" | "3ds" | "usd" | "usdz" => {
             Err(Error::input("export this as OBJ, STL, PLY or GLB"))
         }

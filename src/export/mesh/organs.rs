@@ -1,12 +1,9 @@
 //! Leaves, petals and placed meshes as triangles.
 //!
-//! Under a budget, shapes lose vertices by clustering (Rossignac and Borrel 1993). Then organs are
+//! Under a budget, shapes lose vertices by clustering. Then organs are
 //! left out at random while the remaining leaves grow to keep the crown's cover (Cook et al. 2007).
 
 use std::borrow::Cow;
-
-use glam::{IVec3, Vec3};
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Materials, Piece, Vertex, batches};
 use crate::mesh::Mesh;
@@ -66,7 +63,7 @@ impl<'a> Organs<'a> {
                 return;
             }
             for (shape, mesh) in self.plant.tree.dressing.shapes.iter().zip(&mut self.meshes) {
-                let simpler = (mesh.triangles.len() > FEW_TRIANGLES).then(|| clustered(&shape.mesh, cells));
+                let simpler = (mesh.triangles.len() > FEW_TRIANGLES).then(|| shape.mesh.clustered(cells));
                 if let Some(simpler) = simpler.filter(|simpler| simpler.triangles.len() >= 2) {
                     *mesh = Cow::Owned(simpler);
                 }
@@ -109,30 +106,4 @@ impl<'a> Organs<'a> {
         }
         piece
     }
-}
-
-/// One vertex to a cell: the farthest from the middle, which keeps the outline.
-fn clustered(mesh: &Mesh, cells: f32) -> Mesh {
-    let bounds = mesh.bounds();
-    let side = bounds.size().max_element() * 1.001 / cells;
-    let cell = |point: Vec3| ((point - bounds.min) / side).as_ivec3();
-    let reach = |vertex: usize| mesh.positions[vertex].distance_squared(bounds.centre());
-    let (mut places, mut kept) = (FxHashMap::<IVec3, u32>::default(), Vec::new());
-    for (vertex, &point) in mesh.positions.iter().enumerate() {
-        let place = *places.entry(cell(point)).or_insert_with(|| {
-            kept.push(vertex);
-            kept.len() as u32 - 1
-        });
-        if reach(vertex) > reach(kept[place as usize]) {
-            kept[place as usize] = vertex;
-        }
-    }
-    let mut seen = FxHashSet::default();
-    let triangles =
-        mesh.triangles.iter().map(|&corners| mesh.corners(corners).map(|point| places[&cell(point)]));
-    let triangles =
-        triangles.filter(|&[a, b, c]| a != b && b != c && c != a && seen.insert([a, b, c])).collect();
-    let simpler = Mesh::new(kept.iter().map(|&vertex| mesh.positions[vertex]).collect(), triangles);
-    let uvs = kept.iter().filter_map(|&vertex| mesh.uvs.get(vertex).copied()).collect();
-    Mesh { uvs, ..simpler.with_smooth_normals() }
 }
