@@ -1,9 +1,29 @@
-//! Paul Brunt's proctree.
+//! Paul Brunt's proctree (2012): a trunk that climbs in steps, and branches that fork in two.
 
-use super::{Generator, Request, Source};
+mod fork;
+pub(crate) mod json;
+mod keys;
+#[cfg(test)]
+mod tests;
+
+use std::sync::{Arc, LazyLock};
+
+use glam::{Vec2, Vec3};
+
+use super::{Dial, Generator, Request, Source, hedge};
 use crate::error::{Error, Result};
-use crate::params::Schema;
-use crate::tree::Tree;
+use crate::mesh::Mesh;
+use crate::params::{Params, Schema};
+use crate::tree::{OrganKind, Shape, Tree};
+
+/// A twig's square, of side 1. It is blank: the plant's look gives it a picture and a colour.
+pub(crate) static TWIG: LazyLock<Arc<Shape>> = LazyLock::new(|| {
+    let corners = [(0.5, 1.0), (-0.5, 1.0), (-0.5, 0.0), (0.5, 0.0)];
+    let square = Mesh::new(corners.map(|(x, y)| Vec3::new(x, y, 0.0)).to_vec(), vec![[0, 1, 2], [0, 2, 3]]);
+    let uvs = corners.map(|(x, y)| Vec2::new(0.5 - x, 1.0 - y)).to_vec();
+    let mesh = Mesh { uvs, ..square.with_smooth_normals() };
+    Arc::new(Shape { name: "twig".into(), mesh, texture: None, kind: OrganKind::Leaf })
+});
 
 pub struct Proctree;
 
@@ -13,14 +33,35 @@ impl Generator for Proctree {
     }
 
     fn summary(&self) -> &str {
-        "Paul Brunt's proctree."
+        "A stepped trunk whose branches fork in two, with a square twig at each tip (Brunt 2012)."
     }
 
     fn schema(&self, _source: Option<&Source>) -> Result<Schema> {
-        Ok(Vec::new())
+        Ok(keys::schema())
     }
 
-    fn grow(&self, _request: &Request) -> Result<Tree> {
-        Err(Error::input("`proctree` is not built yet"))
+    fn fills_crown(&self) -> bool {
+        false
     }
+
+    fn dial(&self, request: &Request, branches: usize) -> Option<Dial> {
+        let levels = (branches / branches_per_doubling(request.params)).max(2).ilog2();
+        Some(Dial::steps("levels", levels.into()))
+    }
+
+    fn grow(&self, request: &Request) -> Result<Tree> {
+        let branches = (branches_per_doubling(request.params) << request.params.count("levels")) - 1;
+        let most = request.job.limits().branches;
+        if branches > most {
+            return Err(Error::limit(format!(
+                "{branches} branches are more than the limit of {most}; lower `levels` or `tree_steps`"
+            )));
+        }
+        hedge::fit(fork::grow(request, branches)?, request)
+    }
+}
+
+/// A tree has this many nodes, times two to the power of its levels.
+fn branches_per_doubling(params: &Params) -> usize {
+    2 * (params.count("tree_steps") + 2)
 }

@@ -1,0 +1,200 @@
+//! proctree's recursion, as a loop. It is all in `f64`, since the hash needs every digit.
+
+use std::f64::consts::TAU;
+
+use glam::{DMat3, DQuat, DVec3, Vec3, Vec3Swizzles};
+
+use super::TWIG;
+use super::keys::SEED;
+use crate::error::{Error, Result};
+use crate::generators::Request;
+use crate::params::Params;
+use crate::tree::{NO_PARENT, Organ, Tree};
+
+/// The farthest that a node may lie from the root, in metres.
+const FARTHEST: f64 = 1e9;
+
+#[derive(Clone, Copy)]
+struct Node {
+    parent: u32,
+    point: DVec3,
+    /// The parent's point.
+    from: DVec3,
+    /// The distance to its children.
+    reach: f64,
+    radius: f64,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Fork(Counters),
+    /// With the normal of the plane in which it and its sibling lie.
+    Tip(DVec3),
+}
+
+#[derive(Clone, Copy)]
+struct Counters {
+    /// Forks still to come, and steps of the trunk.
+    level: usize,
+    steps: usize,
+    /// One more than the first and the second children on the way here.
+    firsts: usize,
+    seconds: usize,
+}
+
+struct Rule {
+    seed: f64,
+    /// How often the hash has met 0.
+    zeros: f64,
+    levels: usize,
+    steps: f64,
+    climb: f64,
+    kink: f64,
+    taper: f64,
+    twist: f64,
+    length_factor: f64,
+    length_power: f64,
+    clump: [f64; 2],
+    swing: f64,
+    drop: f64,
+    grow: f64,
+    sweep: f64,
+    radius_factor: f64,
+}
+
+impl Rule {
+    fn new(params: &Params, seed: u64) -> Self {
+        Self {
+            seed: seed as f64 + params.number(SEED),
+            zeros: 0.0,
+            levels: params.count("levels"),
+            steps: params.number("tree_steps"),
+            climb: params.number("climb_rate"),
+            kink: params.number("trunk_kink"),
+            taper: params.number("taper_rate"),
+            twist: params.number("twist_rate"),
+            length_factor: params.number("length_falloff_factor"),
+            length_power: params.number("length_falloff_power"),
+            clump: [params.number("clump_min"), params.number("clump_max")],
+            swing: params.number("branch_factor"),
+            drop: params.number("drop_amount"),
+            grow: params.number("grow_amount"),
+            sweep: params.number("sweep_amount"),
+            radius_factor: params.number("radius_falloff_rate"),
+        }
+    }
+
+    fn hash(&mut self, offset: usize) -> f64 {
+        let mut argument = self.seed + offset as f64;
+        if argument == 0.0 {
+            argument = self.seed + self.zeros;
+            self.zeros += 1.0;
+        }
+        (argument + argument * argument).cos().abs()
+    }
+
+    /// The two children of the node with this id.
+    fn fork(&mut self, id: u32, node: Node, counters: Counters) -> [Node; 2] {
+        let Counters { level, steps, firsts, seconds } = counters;
+        let depth = self.levels - level;
+        let r = self.hash(10 * depth + 5 * firsts + seconds);
+        let along = (node.point - node.from).normalize_or_zero();
+        let across = along.cross(along.zxy());
+        let aside = (across * r + along.cross(across) * (1.0 - r)) * if r > 0.5 { -1.0 } else { 1.0 };
+        let clump = self.clump[0] + (self.clump[1] - self.clump[0]) * r;
+        let one = (along * clump + aside * (1.0 - clump)).normalize_or_zero();
+        let sideways = one - along * one.dot(along);
+        let other = one - sideways * self.swing * sideways.length_squared();
+        let mut headings = if r > 0.5 { [other, one] } else { [one, other] };
+        if steps > 0 {
+            let (sine, cosine) = (TAU * self.twist * steps as f64 / self.steps).sin_cos();
+            headings[1] = DVec3::new(sine, r, cosine).normalize_or_zero();
+        }
+        let lift = self.grow * (level as f64 / self.levels as f64).powi(2);
+        let bias = DVec3::new(self.sweep, self.drop, 0.0) * depth as f64 + DVec3::Y * lift;
+        let steps_to = headings.map(|heading| (heading + bias).normalize_or_zero() * node.reach);
+
+        let girth = node.radius.min(node.reach);
+        let child = |step: DVec3, firsts: usize, seconds: usize| Node {
+            parent: id,
+            point: node.point + step,
+            from: node.point,
+            reach: self.length_factor * node.reach.powf(self.length_power),
+            radius: self.radius_factor * girth,
+            kind: match level {
+                0 => Kind::Tip(steps_to[0].cross(steps_to[1])),
+                _ => Kind::Fork(Counters { level: level - 1, steps: 0, firsts, seconds }),
+            },
+        };
+        let mut first = child(steps_to[0], firsts + 1, seconds);
+        if steps > 0 {
+            let kink = (2.0 * r - 1.0) * self.kink;
+            first.point = node.point + DVec3::new(kink, self.climb, kink);
+            (first.reach, first.radius) = (self.taper * node.reach, self.taper * girth);
+            first.kind = Kind::Fork(Counters { steps: steps - 1, firsts: firsts + 1, ..counters });
+        }
+        [first, child(steps_to[1], firsts, seconds + 1)]
+    }
+}
+
+/// The tree as it grows freely, with its radii and its twigs.
+pub(super) fn grow(request: &Request, branches: usize) -> Result<Tree> {
+    let params = request.params;
+    let mut rule = Rule::new(params, request.seed);
+    let (radius, reach) = (params.number("max_radius"), params.number("initial_branch_length"));
+    let twig_side = 2.0 * params.float("twig_scale");
+    let counters = Counters { level: rule.levels, steps: params.count("tree_steps"), firsts: 1, seconds: 1 };
+    let (point, kind) = (DVec3::Y * params.number("trunk_length"), Kind::Fork(counters));
+    let mut waiting = vec![Node { parent: 0, point, from: DVec3::ZERO, reach, radius, kind }];
+
+    let foot = Some(radius.min(reach) / rule.radius_factor).filter(|foot| foot.is_normal()).unwrap_or(radius);
+    let (mut parents, mut positions, mut radii) = (vec![NO_PARENT], vec![Vec3::ZERO], vec![foot as f32]);
+    let mut twigs = Vec::new();
+    while let Some(mut node) = waiting.pop() {
+        let id = parents.len() as u32;
+        if id.is_multiple_of(1 << 14) {
+            request.job.advance(id as f32 / branches as f32)?;
+        }
+        if !(node.point.length() + node.reach < FARTHEST) {
+            return Err(Error::limit(format!(
+                "the branches lengthen past the limit of {FARTHEST:e} m; lower `length_falloff_power`, \
+                 `length_falloff_factor` or `taper_rate`"
+            )));
+        }
+        if node.radius == 0.0 {
+            node.radius = radius;
+        }
+        parents.push(node.parent);
+        positions.push(node.point.as_vec3());
+        radii.push((node.radius as f32).max(f32::MIN_POSITIVE));
+        match node.kind {
+            Kind::Fork(counters) => waiting.extend(rule.fork(id, node, counters).into_iter().rev()),
+            Kind::Tip(normal) if twig_side > 0.0 => twigs.push(twig(id, node, normal, twig_side)),
+            Kind::Tip(_) => {}
+        }
+    }
+
+    let mut tree = Tree::from_depth_first(parents, positions);
+    tree.start_radii = (0..radii.len()).map(|node| radii[tree.parent(node)]).collect();
+    tree.radii = radii;
+    if !twigs.is_empty() {
+        (tree.dressing.shapes, tree.dressing.organs) = (vec![TWIG.clone()], twigs);
+    }
+    Ok(tree)
+}
+
+fn twig(id: u32, tip: Node, normal: DVec3, side: f32) -> Organ {
+    let along = (tip.point - tip.from).normalize_or(DVec3::Y);
+    let across = normal.reject_from_normalized(along).normalize_or(along.any_orthonormal_vector());
+    let rotation = DQuat::from_mat3(&DMat3::from_cols(across, along, across.cross(along)));
+    let offset = (-along * tip.reach).as_vec3();
+    Organ {
+        rotation: rotation.as_quat().normalize(),
+        offset,
+        scale: side,
+        node: id,
+        shape: 0,
+        color: [255; 3],
+    }
+}

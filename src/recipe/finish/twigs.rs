@@ -1,0 +1,31 @@
+//! The look of proctree's twigs, which take the place of leaves.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::generators::proctree::TWIG;
+use crate::job::Job;
+use crate::params::Params;
+use crate::rng::unit_hash;
+use crate::texture::{LeafKind, Texture, to_bytes, to_vector};
+use crate::tree::{Shape, Tree};
+
+/// Whether a tree has blank twigs.
+pub(super) fn are_on(tree: &Tree) -> bool {
+    tree.dressing.shapes.first().is_some_and(|shape| Arc::ptr_eq(shape, &TWIG))
+}
+
+/// Gives the twigs the picture and the colour that the plant's leaves would have.
+pub(super) fn paint(tree: &mut Tree, params: &Params, job: &Job) {
+    let path = Some(params.text("leaves.image")).filter(|path| !path.is_empty());
+    let image = path.and_then(|path| Texture::try_load(Path::new(path), false, job));
+    let is_tinted = image.is_none() || params.is_set("leaves.color");
+    let color = to_vector(if is_tinted { params.color("leaves.color") } else { [230; 3] });
+    let kind = LeafKind::ALL.into_iter().find(|kind| kind.name() == params.text("leaves.shape"));
+    let texture = image.or(kind.map(|kind| kind.picture(params.flag("leaves.sprigs"))));
+    tree.dressing.shapes[0] = Arc::new(Shape { texture, ..Shape::clone(&TWIG) });
+    tree.dressing.organs.retain(|_| params.flag("leaves.show"));
+    for twig in &mut tree.dressing.organs {
+        twig.color = to_bytes(color * (0.9 + 0.2 * unit_hash(twig.node.into())));
+    }
+}
