@@ -83,6 +83,15 @@ pub(crate) fn assert_sound(tree: &Tree, pose: &Pose, case: &str) {
     }
 }
 
+/// The volume of the drawn branches, as cut cones.
+pub(crate) fn wood_volume(tree: &Tree) -> f64 {
+    let cone = |rod: Rod| {
+        let [start, tip] = rod.radii.map(f64::from);
+        PI / 3.0 * rod.length() * (start * start + start * tip + tip * tip)
+    };
+    (1..tree.node_count()).map(|node| cone(Rod::of(tree, node))).sum()
+}
+
 /// The times and heights of the peaks of a node's swing along X, after a small pull.
 fn peaks(tree: &Tree, node: usize, step: f32, seconds: f32) -> Vec<(f64, f64)> {
     let mut motion = dragged(tree, WOOD, node, Mode::Elastic, Vec3::X * 0.002);

@@ -5,25 +5,30 @@ use std::path::Path;
 
 use serde::{Deserialize, Deserializer};
 
-use super::{Recipe, finish, presets};
+use super::{Plant, Recipe, finish, presets};
 use crate::error::{Error, Result};
-use crate::generators::{Registry, Source};
+use crate::generators::proctree::{Proctree, json};
+use crate::generators::{Generator, Registry, Source};
 use crate::job::Job;
 use crate::params::{self, Kind, Settings, Value};
 use crate::{files, format, mesh};
 
 impl Recipe {
-    /// Opens a preset by name, or a recipe, grammar, skeleton or crown file.
-    pub fn open(path: &Path, registry: &Registry, _job: &Job) -> Result<Self> {
-        let extension = files::extension(path);
-        if extension.is_empty() && !path.is_file() && path.components().count() == 1 {
+    /// Opens a preset by name, or a recipe, grammar, skeleton, proctree or crown file.
+    pub fn open(path: &Path, registry: &Registry, job: &Job) -> Result<Self> {
+        if presets::is_name(path) {
             return Self::preset(&path.to_string_lossy());
         }
         let with_source = |generator: &str, text: Option<String>| {
             Ok(Self { source: Some(Source { file: Some(path.to_owned()), text }), ..Self::new(generator) })
         };
-        match extension.as_str() {
+        match files::extension(path).as_str() {
             "toml" => Self::load(path, registry),
+            "json" => {
+                let saved = json::read(&files::read_text(path)?, job).map_err(|error| error.in_file(path))?;
+                let json::Saved { seed, parameters, unknown: source } = saved;
+                Ok(Self { seed, parameters, source, ..Self::new(Proctree.name()) })
+            }
             "csv" | "swc" | "tsv" => with_source("skeleton", None),
             crown if mesh::EXTENSIONS.contains(&crown) => {
                 Ok(Self::default().with_crown(&path.to_string_lossy()))
@@ -63,6 +68,14 @@ impl Recipe {
         files::write(path, self.to_toml(&files::folder_of(path))?)
     }
 
+    /// Fails unless the plant can be saved as proctree's JSON.
+    pub(crate) fn check_proctree(&self) -> Result<()> {
+        if self.generator.eq_ignore_ascii_case(Proctree.name()) {
+            return Ok(());
+        }
+        Err(Error::input(format!("JSON holds only proctree's trees; save `{}` as TOML", self.generator)))
+    }
+
     /// A recipe from the text of a file in `folder`.
     pub fn from_toml(text: &str, folder: &Path) -> Result<Self> {
         if text.trim().is_empty() {
@@ -77,32 +90,53 @@ impl Recipe {
     }
 
     /// The recipe of a file in `folder`, with paths that lead there from the working folder.
-    pub(crate) fn read_from(self, folder: &Path) -> Self {
-        self.map_paths(|name| files::path_from_name(name, folder).to_string_lossy().into_owned())
+    pub(crate) fn read_from(mut self, folder: &Path) -> Self {
+        self.map_paths(&|name| files::path_from_name(name, folder).to_string_lossy().into_owned());
+        self
     }
 
     /// The recipe as a file in `folder` holds it, with paths relative to that folder.
-    pub(crate) fn written_in(self, folder: &Path) -> Self {
-        self.map_paths(|path| files::relative_name(Path::new(path), folder))
+    pub(crate) fn written_in(mut self, folder: &Path) -> Self {
+        self.map_paths(&|path| files::relative_name(Path::new(path), folder));
+        self
     }
 
-    fn map_paths(mut self, map: impl Fn(&str) -> String) -> Self {
+    pub(crate) fn map_paths(&mut self, map: &dyn Fn(&str) -> String) {
         if let Some(crown) = self.crown.as_mut().filter(|crown| crown.is_file()) {
             crown.shape = map(&crown.shape);
         }
         if let Some(file) = self.source.as_mut().and_then(|source| source.file.as_mut()) {
             *file = map(&file.to_string_lossy()).into();
         }
-        let schema = finish::schema();
-        for (key, value) in &mut self.parameters {
-            if let Value::Text(path) = value
-                && !path.is_empty()
-                && params::find(&schema, key).is_ok_and(|param| param.kind == Kind::File)
-            {
-                *path = map(path);
-            }
+        map_file_settings(&mut self.parameters, map);
+    }
+}
+
+impl Plant {
+    /// Writes proctree's JSON, with the keys that the `keys` parameter names. Only a plant of that
+    /// generator has one.
+    pub fn save_proctree(&self, path: &Path, job: &Job) -> Result<()> {
+        let recipe = &self.recipe;
+        recipe.check_proctree().map_err(|error| error.in_file(path))?;
+        if self.crown().is_some() || recipe.age < 1.0 || !recipe.edits.is_empty() {
+            job.warn("proctree's JSON holds no crown, age or edits; a TOML recipe does");
         }
-        self
+        let dialled = self.adult.dial.clone().map(|(name, value)| self.params.with(&name, value));
+        let params = dialled.as_ref().unwrap_or(&self.params);
+        files::write(path, json::write(recipe.seed, params, recipe.source.as_ref())?)
+    }
+}
+
+/// Changes the path of every picture that some settings name.
+pub(crate) fn map_file_settings(settings: &mut Settings, map: &dyn Fn(&str) -> String) {
+    let schema = finish::schema();
+    for (key, value) in settings {
+        if let Value::Text(path) = value
+            && !path.is_empty()
+            && params::find(&schema, key).is_ok_and(|param| param.kind == Kind::File)
+        {
+            *path = map(path);
+        }
     }
 }
 

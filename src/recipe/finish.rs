@@ -4,11 +4,13 @@ mod age;
 pub(super) mod replay;
 #[cfg(test)]
 mod tests;
+mod twigs;
 
 use std::cell::LazyCell;
 use std::sync::Arc;
 
 use age::{Growth, Timeline};
+use glam::{Affine3A, Vec3};
 
 use super::plant::Adult;
 use super::{Plant, Recipe};
@@ -20,7 +22,7 @@ use crate::physics::{Action, Wind, Wood};
 use crate::tree::{Pose, Tree};
 
 /// The parameters that every plant has, and that never regrow it.
-pub(super) fn schema() -> Schema {
+pub(crate) fn schema() -> Schema {
     let thickness =
         Param::number("radius.scale", 1.0, 0.05..=20.0, "A factor on every radius.").logarithmic();
     [vec![thickness], look::schema(), Wood::schema(), Wind::schema()].concat()
@@ -28,10 +30,21 @@ pub(super) fn schema() -> Schema {
 
 /// Applies, in order: thickness, leaves, season, lasting bends, cuts and age, and then forces and
 /// wind. Leaves and their season come first so that no edit or age deals them out afresh.
-pub(super) fn finish(recipe: &Recipe, params: Params, adult: Adult, job: &Job) -> Result<Plant> {
+/// A branch that `is_barred` between its two ends is cut off.
+pub(super) fn finish(
+    recipe: &Recipe,
+    params: Params,
+    adult: Adult,
+    is_barred: Option<&dyn Fn(Vec3, Vec3) -> bool>,
+    job: &Job,
+) -> Result<Plant> {
     let mut tree = adult.tree.clone();
     thicken(&mut tree, params.float("radius.scale"));
-    look::dress(&mut tree, &params, recipe.seed, job)?;
+    if twigs::are_on(&tree) {
+        twigs::paint(Arc::make_mut(&mut tree), &params, job);
+    } else {
+        look::dress(&mut tree, &params, recipe.seed, job)?;
+    }
     look::apply_season(&mut tree, &params, recipe.seed);
     let bark = look::bark(&params, job)?;
 
@@ -46,6 +59,10 @@ pub(super) fn finish(recipe: &Recipe, params: Params, adult: Adult, job: &Job) -
             action => replay::bend(&mut tree, Wood::from_params(&params), node, action, growth(edit.age)),
         }
     }
+    if let Some(is_barred) = is_barred {
+        let points = &tree.positions;
+        cuts.extend((1..points.len()).filter(|&node| is_barred(points[tree.parent(node)], points[node])));
+    }
     let mut adult_ids = None;
     if recipe.age < 1.0 || !cuts.is_empty() {
         let (shown, ids) = age::mask(&tree, growth(recipe.age), &cuts);
@@ -57,7 +74,7 @@ pub(super) fn finish(recipe: &Recipe, params: Params, adult: Adult, job: &Job) -
     let pose = Arc::new(Pose::rest(&tree));
     let (recipe, adult) = (recipe.clone(), adult.clone());
     let mut plant = Plant { recipe, params, adult, tree, adult_ids, pulls, pose, bark };
-    plant.blow(glam::Affine3A::IDENTITY, job)?;
+    plant.blow(Affine3A::IDENTITY, job)?;
     Ok(plant)
 }
 

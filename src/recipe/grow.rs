@@ -4,11 +4,12 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use glam::Affine3A;
+use rayon::prelude::*;
 
 use super::plant::Adult;
-use super::{CrownSpec, Plant, Recipe, Timings, calibrate, finish};
+use super::{CrownSpec, Plant, Recipe, calibrate, finish};
 use crate::error::{Error, Result};
-use crate::generators::{Generator, Observer, Registry, Request};
+use crate::generators::{Generator, Observer, Registry, Request, territory};
 use crate::job::{Job, lock, milliseconds_since};
 use crate::params::Params;
 use crate::tree::RadiusRule;
@@ -43,8 +44,6 @@ pub(crate) struct Context<'a> {
     pub previous: Option<&'a Plant>,
     /// A crown in place of the recipe's.
     pub crown: Option<&'a Crown>,
-    pub obstacles: &'a [Crown],
-    pub site: Affine3A,
     /// Sees each step of the final run.
     pub observer: Option<Observer<'a>>,
 }
@@ -59,11 +58,9 @@ struct Prepared<'a> {
 }
 
 impl Prepared<'_> {
-    fn request<'a>(&'a self, context: Context<'a>, job: &'a Job) -> Request<'a> {
+    fn request<'a>(&'a self, job: &'a Job) -> Request<'a> {
         Request {
             crown: self.crown.as_ref(),
-            obstacles: context.obstacles,
-            site: context.site,
             source: self.recipe.source.as_ref(),
             radii: RadiusRule::from_params(&self.params),
             ..Request::new(&self.params, self.recipe.seed, job)
@@ -95,37 +92,86 @@ impl Grower {
             }
             _ => self.run(&prepared, context, job)?,
         };
-        finish::finish(recipe, prepared.params, adult, job)
+        finish::finish(recipe, prepared.params, adult, None, job)
     }
 
-    /// Grows plants of one generator so that they compete for space. Each is sized as if alone.
-    pub(crate) fn grow_together(&self, plants: &[(&Recipe, Context)], job: &Job) -> Result<Vec<Plant>> {
+    /// The generator's own work on a recipe.
+    pub(crate) fn adult(&self, recipe: &Recipe, job: &Job) -> Result<Adult> {
+        self.run(&self.prepare(recipe, Context::default(), job)?, Context::default(), job)
+    }
+
+    /// Grows plants again at their sites, so that they compete for space and avoid obstacles. Each
+    /// comes with the adult that it is alone, and keeps that one's crown and scale.
+    pub(crate) fn grow_together(
+        &self,
+        plants: &[(&Recipe, &Adult, Affine3A)],
+        obstacles: &[Crown],
+        job: &Job,
+    ) -> Result<Vec<Adult>> {
         let mut group = Vec::with_capacity(plants.len());
-        for &(recipe, context) in plants {
+        for &(recipe, alone, _) in plants {
+            let context = Context { crown: alone.crown.as_ref(), ..Context::default() };
             let mut prepared = self.prepare(recipe, context, job)?;
-            if recipe.branches.is_some()
-                && let Some((name, value)) = self.run(&prepared, Context::default(), job)?.dial
-            {
-                prepared.params = prepared.params.with(&name, value);
+            if let Some((name, value)) = &alone.dial {
+                prepared.params = prepared.params.with(name, value.clone());
             }
             group.push(prepared);
         }
-        let Some(generator) = group.first().map(|prepared| prepared.generator) else {
-            return Ok(Vec::new());
-        };
-        let requests: Vec<Request> = group
-            .iter()
-            .zip(plants)
-            .map(|(prepared, &(_, context))| prepared.request(context, job))
+        let placed = group.iter().zip(plants);
+        let requests: Vec<Request> = placed
+            .map(|(prepared, &(.., site))| Request { obstacles, site, ..prepared.request(job) })
             .collect();
-        let start = Instant::now();
-        let trees = generator.grow_together(&requests)?;
-        let timings = Timings { generate: milliseconds_since(start), ..Timings::default() };
-        let finished = group.into_iter().zip(trees).map(|(prepared, tree)| {
-            let adult = Adult { tree: Arc::new(tree), crown: prepared.crown, dial: None, timings };
-            finish::finish(prepared.recipe, prepared.params, adult, job)
-        });
-        finished.collect()
+        let trees = match group.first().map(|prepared| prepared.generator) {
+            Some(first) if group.iter().all(|other| other.generator.name() == first.name()) => {
+                first.grow_together(&requests)?
+            }
+            _ => {
+                let grow = |(index, prepared): (usize, &Prepared)| {
+                    prepared
+                        .generator
+                        .grow(&Request { rivals: &territory::rivals(&requests, index), ..requests[index] })
+                };
+                group.par_iter().enumerate().map(grow).collect::<Result<_>>()?
+            }
+        };
+        let adult =
+            |(&(_, alone, _), tree): (&(_, &Adult, _), _)| Adult { tree: Arc::new(tree), ..alone.clone() };
+        Ok(plants.iter().zip(trees).map(adult).collect())
+    }
+
+    /// The plant that an adult becomes at a site, less the wood that would be in an obstacle.
+    pub(crate) fn finish(
+        &self,
+        recipe: &Recipe,
+        adult: &Adult,
+        obstacles: &[Crown],
+        site: Affine3A,
+        job: &Job,
+    ) -> Result<Plant> {
+        let params = self.params(recipe)?;
+        let request = Request { obstacles, site, ..Request::new(&params, recipe.seed, job) };
+        let is_barred = |start, end| request.blocks(start, end);
+        finish::finish(
+            recipe,
+            params.clone(),
+            adult.clone(),
+            (!obstacles.is_empty()).then_some(&is_barred),
+            job,
+        )
+    }
+
+    /// A finished plant at a site, in the wind of a recipe that differs from its own in nothing else.
+    pub(crate) fn blow(&self, plant: &Plant, recipe: &Recipe, site: Affine3A, job: &Job) -> Result<Plant> {
+        let mut plant = plant.clone();
+        if *recipe != plant.recipe {
+            (plant.recipe, plant.params) = (recipe.clone(), self.params(recipe)?);
+            plant.blow(site, job)?;
+        }
+        Ok(plant)
+    }
+
+    fn params(&self, recipe: &Recipe) -> Result<Params> {
+        Params::resolve(&recipe.schema(&self.registry)?, &recipe.parameters)
     }
 
     /// The placed crown, and the milliseconds spent on voxelizing it now.
@@ -140,25 +186,30 @@ impl Grower {
         let shape = CrownSpec { size: 1.0, base: 0.0, ..spec.clone() };
         let modified = std::fs::metadata(&spec.shape).and_then(|file| file.modified()).ok();
         let place = |solid: Arc<Solid>| Crown::new(solid, spec.size, spec.base);
-        if let Some(kept) =
-            lock(&self.solids).iter().find(|kept| kept.shape == shape && kept.modified == modified)
-        {
-            return Ok((place(kept.solid.clone()), 0.0));
+        let find = |solids: &[KeptSolid]| {
+            let kept = solids.iter().find(|kept| kept.shape == shape && kept.modified == modified);
+            kept.map(|kept| kept.solid.clone())
+        };
+        if let Some(solid) = find(&lock(&self.solids)) {
+            return Ok((place(solid), 0.0));
         }
         // The lock is not held here: voxelizing runs on the thread pool, whose work may come back for it.
         let start = Instant::now();
         let (solid, load_ms) = spec.voxelize()?;
-        let solid = Arc::new(solid);
         let mut solids = lock(&self.solids);
-        solids.insert(0, KeptSolid { shape, modified, solid: solid.clone() });
-        solids.truncate(KEPT_SOLIDS);
+        let solid = find(&solids).unwrap_or_else(|| {
+            let solid = Arc::new(solid);
+            solids.insert(0, KeptSolid { shape: shape.clone(), modified, solid: solid.clone() });
+            solids.truncate(KEPT_SOLIDS);
+            solid
+        });
         Ok((place(solid), milliseconds_since(start) - load_ms))
     }
 
     fn prepare<'a>(&'a self, recipe: &'a Recipe, context: Context, job: &Job) -> Result<Prepared<'a>> {
         job.check()?;
         let generator = recipe.find_generator(&self.registry)?;
-        let params = Params::resolve(&recipe.schema(&self.registry)?, &recipe.parameters)?;
+        let params = self.params(recipe)?;
         if !(0.0..=1.0).contains(&recipe.age) {
             return Err(Error::input(format!("`age` cannot be {}; it takes 0 to 1", recipe.age)));
         }
@@ -179,7 +230,7 @@ impl Grower {
 
     fn run(&self, prepared: &Prepared, context: Context, job: &Job) -> Result<Adult> {
         job.set_stage("growing");
-        let (generator, request) = (prepared.generator, prepared.request(context, job));
+        let (generator, request) = (prepared.generator, prepared.request(job));
         let mut adult = match prepared.recipe.branches {
             Some(target) => calibrate::run_to_size(generator, &request, target)?,
             None => calibrate::run_once(generator, &request)?,

@@ -3,7 +3,7 @@
 mod calibrate;
 mod crown;
 mod file;
-mod finish;
+pub(crate) mod finish;
 mod grow;
 mod plant;
 pub mod presets;
@@ -11,8 +11,10 @@ pub mod presets;
 use serde::{Deserialize, Serialize};
 
 pub use crown::CrownSpec;
+pub(crate) use file::{dotted_settings, map_file_settings};
 pub(crate) use grow::Context;
 pub use grow::{Grower, grow};
+pub(crate) use plant::Adult;
 pub use plant::{Plant, Timings};
 
 use crate::error::Result;
@@ -117,6 +119,21 @@ impl Recipe {
     /// The parameters that change how the tree grows, rather than how it looks or moves.
     fn growth_schema(&self, registry: &Registry) -> Result<Schema> {
         Ok([self.find_generator(registry)?.schema(self.source.as_ref())?, RadiusRule::schema()].concat())
+    }
+
+    /// The part that makes the adult tree: no look, age, edits or wind.
+    pub(crate) fn unfinished(&self) -> Self {
+        let finishing = finish::schema();
+        let mut recipe = Self { description: String::new(), age: 1.0, edits: Vec::new(), ..self.clone() };
+        recipe.parameters.retain(|key, _| finishing.iter().all(|param| param.name != *key));
+        recipe
+    }
+
+    /// The same plant in still air.
+    pub(crate) fn becalmed(&self) -> Self {
+        let mut recipe = self.clone();
+        recipe.parameters.retain(|key, _| !key.to_lowercase().starts_with("wind."));
+        recipe
     }
 
     pub(crate) fn find_generator<'a>(&self, registry: &'a Registry) -> Result<&'a dyn Generator> {

@@ -1,5 +1,7 @@
 //! The recipes, grammars and gardens that are built into the program.
 
+use std::path::Path;
+
 use include_dir::{Dir, include_dir};
 
 use super::Recipe;
@@ -19,6 +21,11 @@ pub fn garden_names() -> Vec<&'static str> {
     PRESETS.get_dir("gardens").map(stems).unwrap_or_default()
 }
 
+/// Whether a path is a bare word that no file has, and so can only name a preset.
+pub(crate) fn is_name(path: &Path) -> bool {
+    path.extension().is_none() && !path.is_file() && path.components().count() == 1
+}
+
 /// The TOML of a built-in garden.
 pub(crate) fn garden_text(name: &str) -> Option<&'static str> {
     text(&format!("gardens/{}.toml", name.to_lowercase()))
@@ -29,7 +36,12 @@ pub(super) fn recipe(name: &str) -> Result<Recipe> {
     let mut recipe = match (file("toml"), file("lsys")) {
         (Some(recipe), _) => format::parse(recipe, "recipe")?,
         (None, Some(grammar)) => {
-            Recipe { source: Some(Source::from_text(grammar)), ..Recipe::new("lsystem") }
+            let heading = grammar.lines().next().and_then(|line| line.strip_prefix('#'));
+            let description = heading.unwrap_or_default().trim().into();
+            Recipe { description, source: Some(Source::from_text(grammar)), ..Recipe::new("lsystem") }
+        }
+        (None, None) if garden_text(name).is_some() => {
+            return Err(Error::input(format!("`{name}` is a garden, not one plant")));
         }
         (None, None) => {
             return Err(Error::unknown("preset or file", name, names().into_iter().chain(garden_names())));

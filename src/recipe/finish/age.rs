@@ -137,7 +137,11 @@ pub(super) fn mask(adult: &Tree, growth: Growth, cuts: &[usize]) -> (Tree, Vec<u
     const CUT: u32 = u32::MAX;
     // The shown node that each adult node is, or is still inside of.
     let mut hosts = vec![0; adult.node_count()];
-    cuts.iter().for_each(|&node| hosts[adult.subtree(node)].fill(CUT));
+    for &node in cuts {
+        if hosts[node] != CUT {
+            hosts[adult.subtree(node)].fill(CUT);
+        }
+    }
     let (mut ids, mut parents, mut positions) = (vec![0], vec![NO_PARENT], vec![adult.positions[0]]);
     for node in 1..adult.node_count() {
         if hosts[node] == CUT {

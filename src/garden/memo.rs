@@ -1,0 +1,73 @@
+//! Work that is remembered by what it was made from, so that a change redoes only what it touches.
+
+use std::fmt::Debug;
+use std::hash::{DefaultHasher, Hasher};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::check::about;
+use crate::error::Result;
+use crate::job::Job;
+
+/// A hash of all the inputs of some work. It goes by their debug text, which holds every float
+/// exactly, and it is never stored.
+pub(super) fn key_of(inputs: impl Debug) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    hasher.write(format!("{inputs:?}").as_bytes());
+    hasher.finish()
+}
+
+/// One piece of work.
+pub(super) struct Task<'a, T> {
+    pub key: u64,
+    /// What errors and warnings call it.
+    pub label: &'a str,
+    pub input: T,
+}
+
+/// The results of the last round of tasks, with their warnings.
+#[derive(Debug, Clone)]
+pub(super) struct Memo<V>(FxHashMap<u64, (V, Vec<String>)>);
+
+impl<V> Default for Memo<V> {
+    fn default() -> Self {
+        Self(FxHashMap::default())
+    }
+}
+
+impl<V: Clone + Send> Memo<V> {
+    /// Whether the last round had a task with this key.
+    pub fn knows(&self, key: u64) -> bool {
+        self.0.contains_key(&key)
+    }
+
+    /// The result of each task. New keys are made once each, in parallel, and unused ones forgotten.
+    pub fn renew<T: Sync>(
+        &mut self,
+        tasks: &[Task<T>],
+        job: &Job,
+        make: impl Fn(&T, &Job) -> Result<V> + Sync,
+    ) -> Result<Vec<V>> {
+        let mut wanted = FxHashSet::default();
+        let new: Vec<&Task<T>> =
+            tasks.iter().filter(|task| wanted.insert(task.key) && !self.knows(task.key)).collect();
+        self.0.retain(|key, _| wanted.contains(key));
+        let done = AtomicUsize::new(0);
+        let made = new.par_iter().map(|task| {
+            job.check()?;
+            let part = job.part();
+            let value = make(&task.input, &part).map_err(|error| about(task.label, error))?;
+            job.advance((done.fetch_add(1, Relaxed) + 1) as f32 / new.len() as f32)?;
+            Ok((task.key, (value, part.take_warnings())))
+        });
+        self.0.extend(made.collect::<Result<Vec<_>>>()?);
+        let result = |task: &Task<T>| {
+            let (value, warnings) = &self.0[&task.key];
+            warnings.iter().for_each(|warning| job.warn(format!("{}: {warning}", task.label)));
+            value.clone()
+        };
+        Ok(tasks.iter().map(result).collect())
+    }
+}
