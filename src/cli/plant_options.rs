@@ -1,8 +1,15 @@
-//! The options that change a recipe.
+//! The options that change a recipe or a garden.
 
+use glam::Vec3;
+
+use crate::error::{Error, Result};
+use crate::garden::Garden;
+use crate::generators::Registry;
 use crate::geom::Up;
-use crate::params::Value;
-use crate::recipe::Recipe;
+use crate::job::Job;
+use crate::params::{self, Param, Settings, Value};
+use crate::physics::Mode;
+use crate::recipe::{Context, Grower, Plant, Recipe};
 
 #[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "The plant")]
@@ -40,11 +47,23 @@ pub struct PlantOptions {
     /// How far the plant has grown, from 0 to 1 [default: 1]
     #[arg(long, value_name = "A", allow_negative_numbers = true)]
     age: Option<f64>,
+    /// A force in newtons on a node, by its id in the CSV; repeatable
+    #[arg(long, value_name = "NODE:X,Y,Z", value_parser = parse_pull)]
+    pull: Vec<(usize, Vec3)>,
+    /// Whether other branches turn with the pulled wood, or keep their direction [default: elastic]
+    #[arg(long, value_name = "elastic|modelling", requires = "pull")]
+    mode: Option<Mode>,
+    /// The speed of a wind towards +X
+    #[arg(long, value_name = "M_PER_S", allow_negative_numbers = true)]
+    wind: Option<f64>,
+    /// How long the wind has blown [default: 2]
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    time: Option<f64>,
 }
 
 impl PlantOptions {
-    /// The recipe with these options laid over it.
-    pub fn apply(&self, mut recipe: Recipe, registry: &crate::Registry) -> crate::Result<Recipe> {
+    /// The recipe with these options laid over it, but for the pulls, which [`grow`](Self::grow) adds.
+    pub fn apply(&self, mut recipe: Recipe, registry: &Registry) -> Result<Recipe> {
         if let Some(name) = &self.generator {
             recipe = recipe.with_generator(name, registry)?;
         }
@@ -54,7 +73,7 @@ impl PlantOptions {
         let placed = self.crown_size.or(self.crown_base).is_some() || self.resolution.is_some();
         if placed && recipe.crown.is_none() {
             if !recipe.find_generator(registry)?.needs_crown() {
-                return Err(crate::Error::input("there is no crown to size or place; name one with --crown"));
+                return Err(Error::input("there is no crown to size or place; name one with --crown"));
             }
             recipe.crown = Some(Default::default());
         }
@@ -70,14 +89,71 @@ impl PlantOptions {
         recipe.seed = self.seed.unwrap_or(recipe.seed);
         recipe.age = self.age.unwrap_or(recipe.age);
         recipe.branches = self.branches.or(recipe.branches);
-        let iterations = self.iterations.map(|steps| ("iterations".to_owned(), i64::from(steps).into()));
-        let schema = recipe.schema(registry)?;
-        for (key, value) in self.set.iter().chain(&iterations) {
-            let param = crate::params::find(&schema, key)?;
-            recipe.parameters.insert(param.name.clone(), param.accept(value)?);
-        }
+        self.set_in(&recipe.schema(registry)?, &mut recipe.parameters)?;
         Ok(recipe)
     }
+
+    /// Grows a recipe, and pulls the plant. Nodes are named as the plant has them at its age.
+    pub fn grow(&self, recipe: &Recipe, grower: &Grower, job: &Job) -> Result<Plant> {
+        if self.pull.is_empty() {
+            return grower.grow(recipe, job);
+        }
+        let (plant, mut pulled) = (grower.grow(&recipe.becalmed(), job)?, recipe.clone());
+        for &(node, force) in &self.pull {
+            pulled.edits.push(plant.edit(node, self.mode.unwrap_or_default().action(force))?);
+        }
+        grower.grow_in(&pulled, Context { previous: Some(&plant), ..Context::default() }, job)
+    }
+
+    /// The garden with these options laid over it. Those that describe one plant are refused.
+    pub fn apply_to_garden(&self, mut garden: Garden) -> Result<Garden> {
+        let of_one_plant = [
+            ("generator", self.generator.is_some()),
+            ("crown", self.crown.is_some()),
+            ("crown-size", self.crown_size.is_some()),
+            ("crown-base", self.crown_base.is_some()),
+            ("resolution", self.resolution.is_some()),
+            ("up", self.up.is_some()),
+            ("branches", self.branches.is_some()),
+            ("iterations", self.iterations.is_some()),
+            ("pull", !self.pull.is_empty()),
+        ];
+        if let Some((name, _)) = of_one_plant.iter().find(|(_, is_given)| *is_given) {
+            return Err(Error::input(format!(
+                "--{name} is for one plant; a garden takes --age, --seed, --set, --wind and --time"
+            )));
+        }
+        garden.age = self.age.unwrap_or(garden.age);
+        if let Some(seed) = self.seed {
+            garden.reseed(seed);
+        }
+        self.set_in(&Garden::schema(), &mut garden.parameters)?;
+        Ok(garden)
+    }
+
+    fn set_in(&self, schema: &[Param], settings: &mut Settings) -> Result<()> {
+        let flags = [
+            ("iterations", self.iterations.map(f64::from)),
+            ("wind.speed", self.wind),
+            ("wind.time", self.time),
+        ];
+        let flags = flags.into_iter().filter_map(|(key, value)| Some((key.to_owned(), Value::from(value?))));
+        for (key, value) in self.set.iter().cloned().chain(flags) {
+            let param = params::find(schema, &key)?;
+            settings.insert(param.name.clone(), param.accept(&value)?);
+        }
+        Ok(())
+    }
+}
+
+fn parse_pull(text: &str) -> Result<(usize, Vec3), String> {
+    let parse = || {
+        let (node, force) = text.split_once(':')?;
+        let number = |part: &str| part.trim().parse().ok().filter(|number: &f32| number.is_finite());
+        let parts: Vec<f32> = force.split(',').map(number).collect::<Option<_>>()?;
+        Some((node.trim().parse().ok()?, Vec3::from_array(parts.try_into().ok()?)))
+    };
+    parse().ok_or_else(|| "write a node's id and three numbers, as in 120:50,0,0".into())
 }
 
 pub fn parse_up(text: &str) -> Result<Up, String> {
