@@ -1,1 +1,87 @@
-//! Finding the plant in a picture.
+//! Pictures of plants: the plant is told from its background, and its outline can become a solid.
+
+mod backdrop;
+mod bitmap;
+mod ground;
+mod inflate;
+mod mask;
+#[cfg(test)]
+mod tests;
+
+use std::path::{Path, PathBuf};
+
+use image::{DynamicImage, RgbaImage};
+
+pub(crate) use bitmap::{Bitmap, Grid};
+pub use mask::Mask;
+
+use crate::error::{Error, Result};
+use crate::{files, texture};
+
+/// Larger pictures are shrunk to this side.
+const MAX_SIDE: u32 = 2000;
+
+/// Whether a file is named as a picture is.
+pub fn is_picture(path: &Path) -> bool {
+    ["png", "jpg", "jpeg", "jfif", "gif"].contains(&files::extension(path).as_str())
+}
+
+/// A drawing, a silhouette or a photograph of a plant.
+#[derive(Debug, Clone)]
+pub struct Picture {
+    image: RgbaImage,
+    /// How far each pixel stands out from the background, from 0 to 1.
+    contrast: Grid<f32>,
+    threshold: f32,
+    file: Option<PathBuf>,
+}
+
+impl Picture {
+    /// Reads a PNG, JPEG or GIF file, the right way up.
+    pub fn read(path: &Path) -> Result<Self> {
+        Ok(Self { file: Some(path.to_owned()), ..Self::new(texture::read_image(path)?) })
+    }
+
+    /// Reads the bytes of such a file.
+    pub fn decode(bytes: &[u8]) -> Result<Self> {
+        texture::decode_image(bytes).map(Self::new)
+    }
+
+    pub(crate) fn new(mut image: RgbaImage) -> Self {
+        if image.width().max(image.height()) > MAX_SIDE {
+            image = DynamicImage::from(image).thumbnail(MAX_SIDE, MAX_SIDE).into_rgba8();
+        }
+        let contrast = backdrop::contrast(&image);
+        Self { threshold: backdrop::threshold(&contrast), contrast, image, file: None }
+    }
+
+    /// The width and height in pixels. Neither is more than 2,000: a larger picture is shrunk.
+    pub fn size(&self) -> [usize; 2] {
+        [self.contrast.width, self.contrast.height]
+    }
+
+    /// Four bytes to a pixel, in rows from the top.
+    pub fn rgba(&self) -> &[u8] {
+        self.image.as_raw()
+    }
+
+    /// The contrast that best parts the plant from its background, from 0 to 1.
+    pub fn threshold(&self) -> f32 {
+        self.threshold
+    }
+
+    /// The plant, without ground, specks or far-off objects. A lower threshold takes in more.
+    ///
+    /// With no threshold it takes [`threshold`](Self::threshold), and also refuses a picture that
+    /// looks like noise or cloud.
+    pub fn mask(&self, threshold: Option<f32>) -> Result<Mask> {
+        if let Some(wrong) = threshold.filter(|threshold| !(0.0..=1.0).contains(threshold)) {
+            return Err(Error::input(format!("the threshold cannot be {wrong}; it takes 0 to 1")));
+        }
+        let found = Mask::find(&self.contrast, threshold.unwrap_or(self.threshold), threshold.is_none());
+        found.map_err(|error| match &self.file {
+            Some(file) => error.in_file(file),
+            None => error,
+        })
+    }
+}

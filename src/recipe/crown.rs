@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::geom::Up;
 use crate::job::milliseconds_since;
 use crate::mesh::{self, Mesh};
+use crate::picture::{self, Picture};
 use crate::voxel::Solid;
 
 static MODELS: Dir = include_dir!("$CARGO_MANIFEST_DIR/models");
@@ -79,6 +80,8 @@ impl CrownSpec {
             mesh::parse_obj(&String::from_utf8_lossy(model.contents()), Up::Y)
         } else if path.extension().is_none() && !path.exists() {
             Err(Error::unknown("crown", &self.shape, Self::built_in()))
+        } else if picture::is_picture(path) {
+            Ok(Picture::read(path)?.mask(None)?.inflate())
         } else {
             mesh::read(path, self.up)
         }

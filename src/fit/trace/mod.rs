@@ -1,0 +1,33 @@
+//! From a mask straight to a word: thin it, root it, break its loops and measure its widths.
+
+mod graph;
+mod refine;
+mod spell;
+mod thin;
+
+use glam::Vec2;
+
+use crate::error::Result;
+use crate::job::Job;
+use crate::picture::Mask;
+
+/// The empty pixels round the plant, which give every pixel of it eight neighbours.
+const MARGIN: usize = 2;
+
+/// The text of a grammar whose axiom draws the mask. `depth` spreads it towards and from the viewer.
+pub fn trace(mask: &Mask, depth: f32, seed: u64, job: &Job) -> Result<String> {
+    job.set_stage("tracing");
+    let (plant, size, corner) = (mask.cut_out(MARGIN), mask.plant_size(), Vec2::splat(MARGIN as f32));
+    let depths = plant.inverted().squared_distances().map(f32::sqrt);
+    let skeleton = thin::skeleton(&plant, &depths);
+    job.check()?;
+    let mut nodes = graph::simplify(&graph::root(&skeleton, &depths, mask.base() - mask.corner() + corner));
+    refine::refine(&mut nodes, &plant, job)?;
+    refine::fit_box(&mut nodes, corner, corner + size);
+    let root = nodes[0].point;
+    for node in &mut nodes {
+        node.point = (node.point - root) / Vec2::new(size.y, -size.y);
+        node.radius /= size.y;
+    }
+    Ok(spell::grammar(&nodes, depth, seed))
+}
