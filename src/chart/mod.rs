@@ -2,7 +2,7 @@
 
 mod comparison;
 mod html;
-#[cfg(feature = "render")]
+pub(crate) mod legend;
 mod lettering;
 mod plot;
 mod report;

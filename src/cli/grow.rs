@@ -6,6 +6,7 @@ use serde_json::json;
 
 use super::Shell;
 use super::export_options::ExportOptions;
+use super::picture_options::PictureOptions;
 use super::plant_options::PlantOptions;
 use crate::error::Result;
 use crate::recipe::{Plant, Recipe};
@@ -23,11 +24,13 @@ const EXAMPLES: &str = "Examples:
 pub struct Args {
     /// A preset's name, or a recipe, garden, grammar, skeleton or proctree file
     file: Option<PathBuf>,
-    /// A file to write, by its extension: png, gif, glb, obj, ply, rib, svg, csv, swc, toml or json
+    /// A file to write, by its extension: png, jpg, gif, glb, obj, ply, rib, svg, csv, swc, toml or json
     #[arg(short, long, value_name = "OUT")]
     output: Vec<PathBuf>,
     #[command(flatten)]
     plant: PlantOptions,
+    #[command(flatten)]
+    picture: PictureOptions,
     #[command(flatten)]
     export: ExportOptions,
 }
@@ -39,11 +42,15 @@ pub fn run(args: Args, shell: &Shell) -> Result<()> {
         None => Recipe::default(),
     };
     let recipe = args.plant.apply(recipe, registry)?;
+    let mut renderer = args.picture.renderer(&args.output)?;
     let plant = shell.with_progress(|| shell.grower.grow(&recipe, job))?;
     let scene = Scene::from(plant.clone());
     for path in &args.output {
-        match files::extension(path).as_str() {
-            "toml" => recipe.save(path)?,
+        match (files::extension(path).as_str(), &mut renderer) {
+            ("toml", _) => recipe.save(path)?,
+            (_, Some(renderer)) if PictureOptions::takes(path) => {
+                shell.with_progress(|| args.picture.write(renderer, &scene, path, job))?
+            }
             _ => export::write(&scene, path, &args.export.options(), job)?,
         }
     }

@@ -7,6 +7,7 @@ mod fit;
 mod grow;
 mod list;
 mod measure;
+mod picture_options;
 mod plant_options;
 mod procedural;
 mod shell;

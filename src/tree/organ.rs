@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::{Quat, Vec3};
 
+use super::Pose;
 use crate::mesh::Mesh;
 use crate::texture::Texture;
 
@@ -62,4 +63,13 @@ pub struct Organ {
     pub shape: u32,
     /// An sRGB colour that multiplies the shape's texture.
     pub color: [u8; 3],
+}
+
+impl Organ {
+    /// Its origin and its rotation in a pose.
+    #[inline]
+    pub fn placed(&self, pose: &Pose) -> (Vec3, Quat) {
+        let (point, turn) = (pose.positions[self.node as usize], pose.rotations[self.node as usize]);
+        (point + turn * self.offset, (turn * self.rotation).normalize())
+    }
 }

@@ -1,0 +1,82 @@
+//! Animated pictures: the wind, a turntable, or both.
+
+use std::path::Path;
+
+use image::codecs::gif::{GifEncoder, Repeat};
+use image::{Delay, Frame};
+
+use super::picture::{check_size, encoding_failure};
+use super::{Renderer, View};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::job::Job;
+use crate::scene::{Animation, Scene};
+
+const MAX_FRAMES: u32 = 10_000;
+
+/// What happens in an animated picture.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Film {
+    pub frames: u32,
+    /// Frames a second.
+    pub rate: u32,
+    /// Whether the camera goes once round the scene.
+    pub turntable: bool,
+}
+
+impl Default for Film {
+    fn default() -> Self {
+        Self { frames: 48, rate: 20, turntable: false }
+    }
+}
+
+impl Film {
+    pub fn checked(self) -> Result<Self> {
+        for (name, value, most) in [("frames", self.frames, MAX_FRAMES), ("frames a second", self.rate, 50)] {
+            if !(1..=most).contains(&value) {
+                return Err(Error::limit(format!(
+                    "a film cannot have {value} {name}; the limit is 1 to {most}"
+                )));
+            }
+        }
+        Ok(self)
+    }
+}
+
+impl Renderer {
+    /// Writes a GIF that loops. The wind blows on from the time that the scene shows.
+    pub(crate) fn save_film(
+        &mut self,
+        scene: &Scene,
+        view: &View,
+        size: [u32; 2],
+        film: Film,
+        path: &Path,
+        job: &Job,
+    ) -> Result<()> {
+        let (film, size) = (film.checked()?, check_size(size)?);
+        let (mut scene, mut view) = (scene.clone(), view.clone());
+        let mut animation = Animation::new(&scene);
+        let start = scene.plants.first().map_or(0.0, |plant| plant.params.number("wind.time"));
+        animation.advance(&mut scene, start, job)?;
+        job.set_stage(format!("drawing {}", path.display()));
+        files::write_with(path, |out| {
+            // The encoder ends the file when it is dropped, and hides a failure to.
+            let mut bytes = Vec::new();
+            let mut encoder = GifEncoder::new_with_speed(&mut bytes, 10);
+            encoder.set_repeat(Repeat::Infinite).map_err(encoding_failure)?;
+            for frame in 0..film.frames {
+                job.advance(frame as f32 / film.frames as f32)?;
+                let delay = Delay::from_numer_denom_ms(1000, film.rate);
+                let picture = self.picture(&scene, &view, size, job)?;
+                encoder.encode_frame(Frame::from_parts(picture, 0, 0, delay)).map_err(encoding_failure)?;
+                animation.advance(&mut scene, f64::from(film.rate).recip(), job)?;
+                if film.turntable {
+                    view.camera.orbit(360.0 / film.frames as f32, 0.0);
+                }
+            }
+            drop(encoder);
+            Ok(out.write_all(&bytes)?)
+        })
+    }
+}

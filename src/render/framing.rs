@@ -1,0 +1,112 @@
+//! Points the camera so that a scene fills the picture.
+
+use glam::{Quat, Vec2, Vec3, Vec3Swizzles};
+
+use super::Camera;
+use crate::geom::Bounds;
+use crate::recipe::Plant;
+use crate::scene::Scene;
+use crate::tree::OrganKind;
+
+/// The share of the picture's width or height that the scene takes.
+const FILL: f32 = 0.9;
+/// With more plants than this, the box of each stands in for its outline.
+const OUTLINED_PLANTS: usize = 8;
+
+impl Camera {
+    /// A camera that suits a scene, for a picture `aspect` times as wide as it is high: flat
+    /// figures are seen face on, trees from near the ground, and flowers and gardens from above.
+    pub fn showing(scene: &Scene, aspect: f32) -> Self {
+        let flowers =
+            |plant: &Plant| plant.tree.dressing.shapes.iter().any(|shape| shape.kind == OrganKind::Petal);
+        let size = scene.bounds().size();
+        let (yaw, pitch) = match is_flat(scene) {
+            true if size.z <= size.x.min(size.y) => (0.0, 0.0),
+            true if size.x <= size.y => (90.0, 0.0),
+            true => (0.0, 90.0),
+            false if scene.instances.len() != 1 || !scene.props.is_empty() => (25.0, 11.0),
+            false if scene.plants[0].tree.dressing.angular => (28.0, 18.0),
+            false if flowers(&scene.plants[0]) => (0.0, 24.0),
+            false => (0.0, -3.0),
+        };
+        let mut camera = Self { yaw, pitch, ..Self::default() };
+        camera.frame(scene, aspect);
+        camera
+    }
+
+    /// Moves the camera, without turning it, until the scene fills the picture.
+    pub fn frame(&mut self, scene: &Scene, aspect: f32) {
+        self.frame_points(outline(scene), aspect);
+    }
+
+    /// Moves the camera so that the scene stays in the picture through a whole orbit.
+    pub(crate) fn frame_orbit(&mut self, scene: &Scene, aspect: f32) {
+        let points = outline(scene);
+        let axis = Bounds::of(points.iter().copied()).centre().with_y(0.0);
+        let (right, back) =
+            (self.rotation() * Vec3::X, Quat::from_rotation_y(self.yaw.to_radians()) * Vec3::Z);
+        let swept = points.iter().flat_map(|point| {
+            let radius = (*point - axis).xz().length();
+            [right, -right, back, -back].map(|side| axis.with_y(point.y) + side * radius)
+        });
+        self.frame_points(swept, aspect);
+        // The target goes along the line of sight to the axis, round which the eye will swing.
+        let along = (axis - self.target).dot(back) / self.forward().dot(back).min(-1e-3);
+        (self.target, self.distance) = (self.target + self.forward() * along, self.distance + along);
+    }
+
+    /// Moves the camera, without turning it, until some points fill the picture.
+    pub(crate) fn frame_points(&mut self, points: impl IntoIterator<Item = Vec3>, aspect: f32) {
+        let (turn, slope) = (self.rotation(), Vec2::new(aspect, 1.0) * self.spread() * FILL);
+        let (mut low, mut high, mut depths) = (Vec2::INFINITY, Vec2::NEG_INFINITY, Bounds::EMPTY);
+        for point in points.into_iter().map(|point| turn.inverse() * point) {
+            (low, high) = (low.min(point.xy() - slope * point.z), high.max(point.xy() + slope * point.z));
+            depths = depths.union(Bounds::of([point]));
+        }
+        // The four sides of the view touch the points, and meet at the eye.
+        let (eye_depth, middle) = (((high - low) / (2.0 * slope)).max_element(), depths.centre().z);
+        if (eye_depth - middle).is_normal() {
+            self.target = turn * ((low + high) / 2.0).extend(middle);
+            self.distance = eye_depth - middle;
+        }
+    }
+}
+
+/// Whether the scene is one figure that lies in a plane.
+pub fn is_flat(scene: &Scene) -> bool {
+    let size = scene.bounds().size();
+    let is_bare =
+        |plant: &Plant| plant.tree.dressing.shapes.iter().all(|shape| shape.kind == OrganKind::Solid);
+    scene.instances.len() == 1
+        && scene.plants.iter().all(is_bare)
+        && size.min_element() <= 1e-3 * size.max_element()
+}
+
+/// Points that reach as far as the scene does. The ground is left out.
+pub fn outline(scene: &Scene) -> Vec<Vec3> {
+    let own: Vec<Vec<Vec3>> = (scene.plants.iter())
+        .map(|plant| match plant_outline(plant) {
+            points if scene.instances.len() > OUTLINED_PLANTS => Bounds::of(points).corners().to_vec(),
+            points => points.collect(),
+        })
+        .collect();
+    let plants = (scene.instances.iter())
+        .flat_map(|place| own[place.plant].iter().map(|&point| place.transform.transform_point3(point)));
+    let props = scene.props.iter().map(|prop| prop.mesh.bounds());
+    let props = props.filter(|bounds| bounds.size().y > 0.0 || scene.instances.is_empty());
+    plants.chain(props.flat_map(Bounds::corners)).collect()
+}
+
+fn plant_outline(plant: &Plant) -> impl Iterator<Item = Vec3> {
+    let (tree, pose) = (plant.tree(), plant.pose());
+    let boxes: Vec<[Vec3; 8]> =
+        tree.dressing.shapes.iter().map(|shape| shape.mesh.bounds().corners()).collect();
+    let wood = (pose.positions.iter().zip(tree.radii()))
+        .flat_map(|(&point, &radius)| [point - radius, point + radius]);
+    let stride = tree.dressing.organs.len() / 20_000 + 1;
+    let organs = tree.dressing.organs.iter().step_by(stride).flat_map(move |organ| {
+        let (origin, rotation) = organ.placed(pose);
+        boxes[organ.shape as usize].map(|corner| origin + rotation * corner * organ.scale)
+    });
+    wood.chain(organs)
+}
