@@ -3,6 +3,8 @@
 mod bush;
 mod cells;
 mod colonization;
+#[cfg(test)]
+mod conformance;
 mod density;
 mod fractal;
 mod hedge;
@@ -16,6 +18,8 @@ mod scaffold;
 pub(crate) mod scan;
 mod self_organizing;
 pub(crate) mod territory;
+#[cfg(test)]
+mod trial;
 
 use rayon::prelude::*;
 

@@ -13,7 +13,7 @@ use crate::params::{self, Kind, Value};
 /// A run this near its target ends the search.
 const TOLERANCE: f64 = 0.05;
 /// After this many runs, one within the promised 10% will do.
-const CAREFUL_RUNS: usize = 3;
+const CAREFUL_RUNS: usize = 2;
 const MAX_RUNS: usize = 40;
 /// A trial is stopped at this multiple of the target, since it can only be wrong.
 const OVERSHOOT: usize = 30;
@@ -23,7 +23,7 @@ pub(super) fn run_once(generator: &dyn Generator, request: &Request) -> Result<A
     let start = Instant::now();
     let tree = Arc::new(generator.grow(request)?);
     let timings = Timings { generate: milliseconds_since(start), ..Timings::default() };
-    Ok(Adult { tree, crown: request.crown.cloned(), dial: None, timings })
+    Ok(Adult { tree, crown: request.crown.cloned(), dial: None, scaling: None, timings })
 }
 
 /// The run that comes nearest to `target` branches. The others count as calibration.
@@ -52,12 +52,13 @@ pub(super) fn run_to_size(generator: &dyn Generator, request: &Request, target: 
             )));
         }
     };
-    let mut search = Search { target: target as f64, power: dial.power, range, whole, trials: Vec::new() };
+    let scaling = Scaling { power: dial.power, range, whole };
+    let mut search = Search { target: target as f64, scaling, trials: Vec::new() };
     let branches = limits.branches.min(target.saturating_mul(OVERSHOOT).max(100_000));
     let (start, mut next) = (Instant::now(), search.untried(dial.guess));
     let (mut best, mut refusal) = (None::<(f64, Adult, Vec<String>)>, None);
     while let Some(setting) = next {
-        let value = if whole { Value::Integer(setting as i64) } else { Value::Number(setting) };
+        let value = scaling.value(setting);
         let params = request.params.with(&dial.parameter, value.clone());
         let job = request.job.part().with_limits(Limits { branches, ..limits });
         let count = match run_once(generator, &Request { params: &params, job: &job, ..*request }) {
@@ -66,7 +67,7 @@ pub(super) fn run_to_size(generator: &dyn Generator, request: &Request, target: 
                 let miss = count.abs_diff(target) as f64 / target as f64;
                 if best.as_ref().is_none_or(|(least, ..)| miss < *least) {
                     let dial = Some((dial.parameter.clone(), value));
-                    best = Some((miss, Adult { dial, ..adult }, job.take_warnings()));
+                    best = Some((miss, Adult { dial, scaling: Some(scaling), ..adult }, job.take_warnings()));
                 }
                 count
             }
@@ -94,12 +95,33 @@ pub(super) fn run_to_size(generator: &dyn Generator, request: &Request, target: 
     Ok(adult)
 }
 
-/// A root search on the logarithm of the count.
-struct Search {
-    target: f64,
+/// The values that a dial takes, and how the number of branches follows them.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Scaling {
     power: Option<f64>,
     range: (f64, f64),
     whole: bool,
+}
+
+impl Scaling {
+    fn nearest(self, setting: f64) -> f64 {
+        if self.whole { setting.round() } else { setting }.clamp(self.range.0, self.range.1)
+    }
+
+    fn value(self, setting: f64) -> Value {
+        if self.whole { Value::Integer(setting as i64) } else { Value::Number(setting) }
+    }
+
+    /// The value that should give `factor` times the branches that `value` did; none for a dial with steps.
+    pub(super) fn scaled(self, value: &Value, factor: f64) -> Option<Value> {
+        Some(self.value(self.nearest(value.as_number()? * factor.powf(self.power?.recip()))))
+    }
+}
+
+/// A root search on the logarithm of the count.
+struct Search {
+    target: f64,
+    scaling: Scaling,
     /// Settings, with the counts that they gave.
     trials: Vec<(f64, f64)>,
 }
@@ -112,14 +134,14 @@ impl Search {
         let over = self.trials.iter().rev().find(|(_, count)| *count >= self.target);
         if let (Some(&(low, few)), Some(&(high, many))) = (under, over) {
             let share = ((self.target / few).ln() / (many / few).ln()).clamp(0.1, 0.9);
-            let geometric = self.power.is_some() && low > 0.0 && high > 0.0;
+            let geometric = self.scaling.power.is_some() && low > 0.0 && high > 0.0;
             let between = if geometric { low * (high / low).powf(share) } else { low + (high - low) * share };
             return self.untried(between).or_else(|| self.untried((low + high) / 2.0));
         }
         let &(setting, count) = self.trials.last()?;
         let wanted = (self.target / count).ln();
         let earlier = self.trials.iter().rev().nth(1);
-        let Some(power) = self.power else {
+        let Some(power) = self.scaling.power else {
             let per_step = earlier.map_or(f64::INFINITY, |&(s, c)| (count / c).ln() / (setting - s));
             let steps = (wanted / per_step.max(1e-3)).abs().floor().clamp(1.0, setting.max(1.0));
             return self.untried(setting + steps.copysign(wanted));
@@ -127,11 +149,60 @@ impl Search {
         let seen = earlier.map_or(1.0, |&(s, c)| (count / c).ln() / (setting / s).ln() / power);
         let power = power * if seen.is_finite() { seen.clamp(0.4, 2.5) } else { 1.0 };
         let aim = setting * (wanted.clamp(-4.0, 4.0) / power).exp();
-        self.untried(aim).or_else(|| self.untried(setting + (aim - setting).signum()).filter(|_| self.whole))
+        self.untried(aim)
+            .or_else(|| self.untried(setting + (aim - setting).signum()).filter(|_| self.scaling.whole))
     }
 
     fn untried(&self, setting: f64) -> Option<f64> {
-        let setting = if self.whole { setting.round() } else { setting }.clamp(self.range.0, self.range.1);
+        let setting = self.scaling.nearest(setting);
         self.trials.iter().all(|(tried, _)| *tried != setting).then_some(setting)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::recipe::Grower;
+    use crate::{ErrorKind, Job, Recipe};
+
+    #[test]
+    fn every_generator_that_fills_a_crown_meets_its_target() {
+        let grower = Grower::default();
+        for generator in grower.registry().iter().filter(|generator| generator.fills_crown()) {
+            for target in [400, 3000] {
+                let recipe = Recipe::new(generator.name()).with_crown("ellipsoid").with_branches(target);
+                let grown = grower.grow(&recipe, &Job::new()).unwrap().tree().branch_count();
+                assert!(grown.abs_diff(target) * 10 <= target, "{}: {grown} for {target}", generator.name());
+            }
+        }
+    }
+
+    #[test]
+    fn sizes_that_come_in_steps_take_the_nearest_and_warn() {
+        // Three limbs give 121, 364 and 1093 branches.
+        let (recipe, job) = (Recipe::new("bush").with("limbs", 3).with_branches(600), Job::new());
+        assert_eq!(Grower::default().grow(&recipe, &job).unwrap().tree().branch_count(), 364);
+        assert_eq!(job.take_warnings(), ["the nearest size to 600 branches is 364"]);
+    }
+
+    #[test]
+    fn a_target_past_the_limit_is_refused() {
+        for target in [0, usize::MAX] {
+            let refusal = Grower::default().grow(&Recipe::new("fractal").with_branches(target), &Job::new());
+            assert_eq!(refusal.unwrap_err().kind(), ErrorKind::Limit);
+        }
+    }
+
+    #[test]
+    fn a_held_size_follows_the_target_with_no_calibration() {
+        let (grower, recipe) =
+            (Grower::default(), Recipe::new("fractal").with_crown("sphere").with_branches(2000));
+        let plant = grower.grow(&recipe, &Job::new()).unwrap();
+        let grow = |target: usize| {
+            let held = plant.hold_size(&recipe.clone().with_branches(target));
+            assert_eq!(held.branches, None);
+            grower.grow(&held, &Job::new()).unwrap().tree().branch_count()
+        };
+        assert_eq!(grow(2000), plant.tree().branch_count());
+        assert!((6400..9600).contains(&grow(8000)));
     }
 }

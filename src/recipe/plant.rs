@@ -6,6 +6,7 @@ use glam::{Affine3A, Vec3};
 use serde::Serialize;
 
 use super::Recipe;
+use super::calibrate::Scaling;
 use super::finish::replay;
 use crate::error::Result;
 use crate::job::Job;
@@ -39,6 +40,7 @@ pub(crate) struct Adult {
     pub crown: Option<Crown>,
     /// The size parameter, as calibration set it.
     pub dial: Option<(String, Value)>,
+    pub scaling: Option<Scaling>,
     pub timings: Timings,
 }
 
@@ -121,15 +123,20 @@ impl Plant {
         self.recipe.branches.is_none_or(|target| grown.abs_diff(target) * 10 <= target)
     }
 
-    /// `recipe` with its size parameter held where this plant's was, so that it grows in one run
+    /// `recipe` with its size parameter scaled from this plant's, so that it grows in one run
     /// with no calibration. For sliders, while they are dragged.
     pub(crate) fn hold_size(&self, recipe: &Recipe) -> Recipe {
-        let same_aim = (&recipe.generator, recipe.branches) == (&self.recipe.generator, self.recipe.branches);
-        match &self.adult.dial {
-            Some((name, value)) if same_aim => {
-                Recipe { branches: None, ..recipe.clone() }.with(name, value.clone())
-            }
-            _ => recipe.clone(),
-        }
+        let held = || {
+            let (name, value) =
+                self.adult.dial.as_ref().filter(|_| recipe.generator == self.recipe.generator)?;
+            let (new, old) = recipe.branches.zip(self.recipe.branches)?;
+            let value = if new == old {
+                value.clone()
+            } else {
+                self.adult.scaling?.scaled(value, new as f64 / old as f64)?
+            };
+            Some(Recipe { branches: None, ..recipe.clone() }.with(name, value))
+        };
+        held().unwrap_or_else(|| recipe.clone())
     }
 }

@@ -6,6 +6,8 @@ mod crown;
 mod grid;
 mod primitive;
 mod sample;
+#[cfg(test)]
+mod tests;
 mod vote;
 
 use glam::DVec3;

@@ -1,78 +1,19 @@
 //! The attractors, each with the node that it pulls on.
 //!
 //! Only a new node can become an attractor's nearest, so each round looks only at the cells next
-//! to new nodes. A cell's attractors lie in blocks that are compared with a node all at once.
+//! to new nodes.
 
 use glam::Vec3;
-use multiversion::multiversion;
 use rayon::prelude::*;
 
 use super::growth::{Node, Pass};
+use super::search::{Block, Group, LANES, NO_NODE, Newcomer, Pull, Round, Visit, visit_cells};
 use crate::generators::cells::{Buckets, Cells};
 use crate::geom::Bounds;
 use crate::job::Job;
 
-const LANES: usize = 16;
-const NO_NODE: u32 = u32::MAX;
 /// Cells in one parallel task. It is fixed, so sums do not depend on the number of threads.
 const CELLS_PER_TASK: usize = 24;
-
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Block {
-    x: [f32; LANES],
-    y: [f32; LANES],
-    z: [f32; LANES],
-    /// The distance to `node`: squared, or with the path to the root added when balancing.
-    cost: [f32; LANES],
-    node: [u32; LANES],
-}
-
-impl Block {
-    /// Lanes that are infinitely far from every node.
-    const EMPTY: Self = Self {
-        x: [f32::INFINITY; LANES],
-        y: [0.0; LANES],
-        z: [0.0; LANES],
-        cost: [f32::INFINITY; LANES],
-        node: [NO_NODE; LANES],
-    };
-
-    #[inline(always)]
-    fn point(&self, lane: usize) -> Vec3 {
-        Vec3::new(self.x[lane], self.y[lane], self.z[lane])
-    }
-
-    #[inline(always)]
-    fn set(&mut self, lane: usize, point: Vec3, cost: f32, node: u32) {
-        (self.x[lane], self.y[lane], self.z[lane]) = point.into();
-        (self.cost[lane], self.node[lane]) = (cost, node);
-    }
-}
-
-/// The attractors of one cell. The living ones come first.
-struct Group {
-    blocks: std::ops::Range<usize>,
-    alive: usize,
-    bounds: Bounds,
-}
-
-/// A node that is new this round.
-#[derive(Clone, Copy, Default)]
-struct Newcomer {
-    point: Vec3,
-    /// Its path to the root, times the balance.
-    handicap: f32,
-    id: u32,
-}
-
-/// One attractor's pull on one node.
-#[derive(Clone, Copy, Default)]
-pub struct Pull {
-    pub node: u32,
-    pub direction: Vec3,
-    pub distance: f32,
-}
 
 pub struct Attractors {
     cells: Cells,
@@ -83,24 +24,6 @@ pub struct Attractors {
     awake: Vec<u64>,
     buckets: Buckets,
     pub alive: usize,
-}
-
-/// What a round shows to every cell.
-struct Round<'a> {
-    cells: Cells,
-    buckets: &'a Buckets,
-    newcomers: &'a [Newcomer],
-    nodes: &'a [Node],
-    pass: Pass,
-    job: &'a Job,
-}
-
-/// A cell that is visited this round.
-struct Visit<'a> {
-    cell: usize,
-    group: &'a mut Group,
-    blocks: &'a mut [Block],
-    pulls: bool,
 }
 
 impl Attractors {
@@ -192,120 +115,4 @@ impl Attractors {
             })
         })
     }
-}
-
-#[multiversion(targets = "simd")]
-fn visit_cells(visits: &mut [Visit], round: &Round) -> Vec<Pull> {
-    let mut pulls = Vec::with_capacity(visits.iter().map(|visit| visit.group.alive).sum());
-    let mut near = Vec::new();
-    for visit in visits {
-        let near = gather_near(visit, round, &mut near);
-        let (before, alive) = (pulls.len(), visit.group.alive);
-        let mut kept = 0;
-        for index in 0..alive.div_ceil(LANES) {
-            if round.job.is_cancelled() {
-                return pulls;
-            }
-            let mut block = visit.blocks[index];
-            let gaps = if round.pass.balance > 0.0 {
-                compare::<true>(&mut block, near, round.pass)
-            } else {
-                compare::<false>(&mut block, near, round.pass)
-            };
-            let lanes_where = |test: &dyn Fn(usize) -> bool| {
-                (0..LANES).fold(0, |bits, lane| bits | u32::from(test(lane)) << lane)
-            };
-            let living = (1 << (alive - index * LANES).min(LANES)) - 1;
-            let survivors = living & lanes_where(&|lane| gaps[lane] >= round.pass.kill * round.pass.kill);
-            let pulling = survivors & lanes_where(&|lane| block.node[lane] != NO_NODE);
-            for_each_lane(pulling, |lane| pulls.extend(pull(&mut block, lane, round)));
-            if survivors == living && kept == index * LANES {
-                visit.blocks[index] = block;
-                kept += living.count_ones() as usize;
-            } else {
-                for_each_lane(survivors, |lane| {
-                    visit.blocks[kept / LANES].set(
-                        kept % LANES,
-                        block.point(lane),
-                        block.cost[lane],
-                        block.node[lane],
-                    );
-                    kept += 1;
-                });
-            }
-        }
-        (visit.group.alive, visit.pulls) = (kept, pulls.len() > before);
-    }
-    pulls
-}
-
-#[inline(always)]
-fn for_each_lane(mut bits: u32, mut visit: impl FnMut(usize)) {
-    while bits != 0 {
-        visit(bits.trailing_zeros() as usize % LANES);
-        bits &= bits - 1;
-    }
-}
-
-/// The newcomers within reach of a cell's box.
-#[inline(always)]
-fn gather_near<'a>(visit: &Visit, round: &Round, near: &'a mut Vec<Newcomer>) -> &'a [Newcomer] {
-    let (Bounds { min, max }, reach) = (visit.group.bounds, round.pass.influence.max(round.pass.kill));
-    let [min, max] = [min, max].map(glam::Vec3A::from);
-    let mut count = 0;
-    for run in round.cells.around(visit.cell) {
-        let candidates = &round.newcomers[round.buckets.span(run)];
-        if near.len() < count + candidates.len() {
-            near.resize(2 * (count + candidates.len()), Newcomer::default());
-        }
-        for candidate in candidates {
-            let point = glam::Vec3A::from(candidate.point);
-            near[count] = *candidate;
-            count += usize::from(point.max(min).min(max).distance_squared(point) < reach * reach);
-        }
-    }
-    &near[..count]
-}
-
-/// Gives each lane the best of `near`, and returns its squared distance to the nearest of them.
-#[inline(always)]
-fn compare<const BALANCED: bool>(block: &mut Block, near: &[Newcomer], pass: Pass) -> [f32; LANES] {
-    // Ids are carried as floats' bits, or the compiler does not keep them in a vector register.
-    let (mut gaps, mut costs, mut nodes) = ([f32::INFINITY; LANES], block.cost, [0.0; LANES]);
-    let (xs, ys, zs, reach) = (block.x, block.y, block.z, pass.influence * pass.influence);
-    for &Newcomer { point, handicap, id } in near {
-        for lane in 0..LANES {
-            let (x, y, z) = (xs[lane] - point.x, ys[lane] - point.y, zs[lane] - point.z);
-            let squared = x * x + y * y + z * z;
-            let cost = if BALANCED { squared.sqrt() + handicap } else { squared };
-            let cost = if squared < reach { cost } else { f32::INFINITY };
-            nodes[lane] = if cost < costs[lane] { f32::from_bits(id) } else { nodes[lane] };
-            costs[lane] = if cost < costs[lane] { cost } else { costs[lane] };
-            gaps[lane] = if squared < gaps[lane] { squared } else { gaps[lane] };
-        }
-    }
-    for lane in 0..LANES {
-        block.node[lane] =
-            if costs[lane] < block.cost[lane] { nodes[lane].to_bits() } else { block.node[lane] };
-    }
-    block.cost = costs;
-    gaps
-}
-
-#[inline(always)]
-fn pull(block: &mut Block, lane: usize, round: &Round) -> Option<Pull> {
-    let mut node = &round.nodes[block.node[lane] as usize];
-    if node.full {
-        // When balancing, an old node can stay the best for ever, so it hands on to its newest child.
-        block.cost[lane] = if round.pass.confined { f32::INFINITY } else { block.cost[lane] };
-        while node.full {
-            block.node[lane] =
-                Some(node.last_child).filter(|&child| child != 0 && round.pass.balance > 0.0)?;
-            node = &round.nodes[block.node[lane] as usize];
-        }
-        block.cost[lane] = block.point(lane).distance(node.point) + round.pass.balance * node.path;
-    }
-    let offset = block.point(lane) - node.point;
-    let distance = offset.length();
-    (distance > 0.0).then(|| Pull { node: block.node[lane], direction: offset * distance.recip(), distance })
 }

@@ -2,7 +2,8 @@
 
 use glam::Vec3;
 
-use super::attractors::{Attractors, Pull};
+use super::attractors::Attractors;
+use super::search::Pull;
 use crate::error::Result;
 use crate::generators::jitter::Jitter;
 use crate::generators::{Request, Step, scaffold};
@@ -31,7 +32,7 @@ pub struct Pass {
 
 impl Pass {
     /// Nuić's sigmoid, from the trunk's length at level 1 to the twigs'.
-    fn length(&self, level: u16) -> f32 {
+    pub fn length(&self, level: u16) -> f32 {
         let (shortest, longest) = self.lengths;
         if level > 30 || shortest == longest {
             return shortest;
@@ -48,10 +49,10 @@ pub struct Node {
     pub path: f32,
     /// 0 for none, here and in `elder_sibling`.
     pub last_child: u32,
-    elder_sibling: u32,
+    pub elder_sibling: u32,
     /// One past its place among this round's buds; 0 when it is not pulled.
-    bud: u32,
-    level: u16,
+    pub bud: u32,
+    pub level: u16,
     /// Whether it can grow no more children.
     pub full: bool,
     /// Whether attractors ignore it, as they do the trunk.

@@ -8,6 +8,9 @@
 
 mod attractors;
 mod growth;
+mod search;
+#[cfg(test)]
+mod tests;
 
 use glam::Vec3;
 
@@ -22,6 +25,10 @@ use crate::tree::Tree;
 const THINNING: usize = 8;
 /// A pass with fewer attractors than this would not show the crown's shape.
 const FEWEST_ATTRACTORS: usize = 24;
+/// The most attractors for each branch that the job allows.
+const MOST_PER_BRANCH: usize = 10;
+/// The most segments in a straight line through the tree. Each costs a round.
+const MOST_SEGMENTS: f32 = 100_000.0;
 
 pub struct Colonization;
 
@@ -38,7 +45,7 @@ impl Generator for Colonization {
         let distance = |name, help| Param::number(name, 0.0, 0.0..=100.0, help).unit("m").logarithmic();
         Ok(vec![
             variant_param(),
-            Param::integer("attractors", 5000, 1..=20_000_000, "Points scattered in the crown.")
+            Param::integer("attractors", 5000, 1..=10_000_000, "Points scattered in the crown.")
                 .logarithmic(),
             Param::choice(
                 "density",
@@ -90,6 +97,7 @@ impl Generator for Colonization {
         if twig > longest {
             return Err(Error::input("`min_length` cannot be more than `max_length`"));
         }
+        refuse_too_fine(request, twig)?;
         let limb = request.float_or("max_length", twig.max(crown.bounds().size().max_element() / 32.0));
         let mut growth = Growth::new(request, params.count("max_children") as u8);
         if request.is_classic() {
@@ -128,6 +136,20 @@ impl Generator for Colonization {
             }
         }
         growth.finish()
+    }
+}
+
+fn refuse_too_fine(request: &Request, twig: f32) -> Result<()> {
+    let (count, limit) = (request.params.count("attractors"), request.job.limits().branches);
+    let reach = request.required_crown()?.bounds().max.length();
+    if count / MOST_PER_BRANCH > limit {
+        Err(Error::limit(format!("{count} attractors are too many for the limit of {limit} branches")))
+    } else if reach / twig > MOST_SEGMENTS {
+        Err(Error::limit(format!(
+            "segments of {twig} m pass the limit of {MOST_SEGMENTS} from the root to the crown's top"
+        )))
+    } else {
+        Ok(())
     }
 }
 

@@ -7,6 +7,8 @@
 mod classic;
 mod depth;
 mod fill;
+#[cfg(test)]
+mod tests;
 mod work;
 
 use super::{Dial, Generator, Request, Source, scaffold, variant_param};

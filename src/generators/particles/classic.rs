@@ -158,3 +158,33 @@ fn merge_near(particles: &mut Vec<Particle>, distance: f32, wood: &mut TreeBuild
     }
     particles.retain(|particle| particle.mass > 0.0);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn attraction_falls_with_distance_and_skips_the_particle_itself() {
+        // 20 masses of 1 at 2 m along X give 10; one of 6 at 3 m along Y gives 2.
+        let masses = [(Vec3::X * 2.0, 1.0); 20].into_iter().chain([(Vec3::Y * 3.0, 6.0), (Vec3::ZERO, 9.0)]);
+        assert!(
+            attraction(Vec3::ZERO, &into_lanes(masses), 0.1).abs_diff_eq(Vec3::new(10.0, 2.0, 0.0), 1e-5)
+        );
+    }
+
+    #[test]
+    fn a_merger_keeps_mass_centre_and_momentum() {
+        let mut wood = TreeBuilder::new();
+        let mut particles = [(0.0, 3.0, Vec3::X), (0.08, 1.0, Vec3::Y), (0.5, 1.0, Vec3::Z)]
+            .map(|(x, mass, velocity)| {
+                let point = Vec3::new(x, 1.0, 0.0);
+                Particle { point, velocity, mass, node: wood.add_loose(point) }
+            })
+            .to_vec();
+        merge_near(&mut particles, 0.1, &mut wood);
+        let [merged, _apart] = particles[..] else { panic!("{} particles are left", particles.len()) };
+        assert_eq!((merged.mass, merged.velocity), (4.0, Vec3::new(0.75, 0.25, 0.0)));
+        assert!(merged.point.abs_diff_eq(Vec3::new(0.02, 1.0, 0.0), 1e-6));
+        assert_eq!(wood.parents()[1..3], [merged.node; 2]);
+    }
+}

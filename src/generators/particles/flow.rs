@@ -8,12 +8,12 @@
 use glam::{Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
+use super::swarm::{Particle, neighbours};
 use super::trunk::Trunk;
 use crate::error::Result;
-use crate::generators::cells::{Buckets, Cells};
+use crate::generators::cells::Buckets;
 use crate::generators::density::Density;
 use crate::generators::{Request, Step};
-use crate::geom::Bounds;
 use crate::tree::TreeBuilder;
 use crate::voxel::Crown;
 
@@ -21,7 +21,6 @@ use crate::voxel::Crown;
 const FRONT_SPEED: f32 = 0.8;
 /// How far the lightest particles look, in mean spacings.
 const SIGHT: f32 = 1.5;
-const SIGHT_PER_RANK: f32 = 1.55;
 /// The weight of its last heading in a particle's next, for each rank.
 const INERTIA: f32 = 0.45;
 /// How much less a particle heeds its neighbour, for each rank.
@@ -31,27 +30,6 @@ const LIMB_RANK: u32 = 4;
 /// The cosine to the field under which a step makes no headway, and how many of those are allowed.
 const HEADWAY: f32 = 0.2;
 const PATIENCE: u16 = 6;
-const ALONE: u32 = u32::MAX;
-
-#[derive(Clone, Copy)]
-struct Particle {
-    point: Vec3,
-    /// The number of particles that it was made from; 0 once it has merged into another.
-    mass: u32,
-    heading: Vec3,
-    node: u32,
-    /// Its steps outside the crown, where it is in more of a hurry to join another.
-    strayed: u16,
-    /// Its steps along the wall that made no headway.
-    dawdled: u16,
-}
-
-impl Particle {
-    /// Each rank is four times as heavy as the one below, and looks farther.
-    fn rank(&self) -> u32 {
-        self.mass.max(u32::from(self.strayed.min(40)).pow(2) * 2).ilog2() / 2
-    }
-}
 
 struct Flow<'a> {
     request: &'a Request<'a>,
@@ -147,7 +125,7 @@ impl Flow<'_> {
 
     /// Merges the particles that have met, and moves the rest one step.
     fn advance(&self, particles: &mut Vec<Particle>, wood: &mut TreeBuilder) {
-        let neighbours = self.neighbours(particles);
+        let neighbours = neighbours(particles, self.sight);
         let steer = |(particle, &neighbour): (&Particle, &u32)| {
             self.steer(particle, particles.get(neighbour as usize))
         };
@@ -233,50 +211,5 @@ impl Flow<'_> {
         (slide.filter(|way| way.dot(field) > least_gain && way.dot(particle.heading) > -0.4).find(fits))
             .or_else(|| clear.clone().find(|&way| !self.request.blocks(particle.point, next(way))))
             .unwrap_or(heading)
-    }
-
-    /// For each particle, the nearest one in sight of its own rank or above.
-    fn neighbours(&self, particles: &[Particle]) -> Vec<u32> {
-        let mut neighbours = vec![ALONE; particles.len()];
-        let (mut members, mut buckets): (Vec<u32>, _) =
-            ((0..particles.len() as u32).collect(), Buckets::default());
-        for rank in 0.. {
-            members.retain(|&member| particles[member as usize].rank() >= rank);
-            if members.len() < 2 {
-                break;
-            }
-            let (sight, point) = (self.sight * SIGHT_PER_RANK.powi(rank as i32), |member: &u32| {
-                particles[*member as usize].point
-            });
-            let cells = Cells::new(Bounds::of(members.iter().map(point)), sight, 24 * members.len());
-            let homes: Vec<u32> = members.iter().map(|member| cells.index(point(member)) as u32).collect();
-            buckets.fill(cells.len(), &homes);
-            let sorted: Vec<(Vec3, u32)> =
-                buckets.order.iter().map(|&item| members[item as usize]).map(|id| (point(&id), id)).collect();
-            let nearest = |(&(at, id), &item): (&(Vec3, u32), &u32)| {
-                if particles[id as usize].rank() != rank {
-                    return ALONE;
-                }
-                // Positive floats order as their bits do, so one minimum finds distance and id.
-                let key = |squared: f32, id: u32| u64::from(squared.to_bits()) << 32 | u64::from(id);
-                let mut best = key(sight * sight, 0);
-                for run in cells.around(homes[item as usize] as usize) {
-                    for &(there, other) in &sorted[buckets.span(run)] {
-                        best = best.min(if other == id {
-                            u64::MAX
-                        } else {
-                            key(there.distance_squared(at), other)
-                        });
-                    }
-                }
-                if best < key(sight * sight, 0) { best as u32 } else { ALONE }
-            };
-            let found: Vec<u32> =
-                sorted.par_iter().zip(&buckets.order).with_min_len(256).map(nearest).collect();
-            for (&(_, id), found) in sorted.iter().zip(found).filter(|&(_, found)| found != ALONE) {
-                neighbours[id as usize] = found;
-            }
-        }
-        neighbours
     }
 }

@@ -5,11 +5,14 @@
 
 mod classic;
 mod flow;
+mod swarm;
+#[cfg(test)]
+mod tests;
 mod trunk;
 
 use super::density::Density;
 use super::{Dial, Generator, Request, Source, scaffold, variant_param};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::params::{Param, Schema};
 use crate::tree::Tree;
 
@@ -89,6 +92,10 @@ impl Generator for Particles {
     fn grow(&self, request: &Request) -> Result<Tree> {
         let published = request.is_classic() && !request.params.is_set("particles");
         let count = if published { PUBLISHED_PARTICLES } else { request.params.count("particles") };
+        let limit = request.job.limits().branches;
+        if count > limit {
+            return Err(Error::limit(format!("{count} particles would pass the limit of {limit} branches")));
+        }
         let wood =
             if request.is_classic() { classic::grow(request, count)? } else { flow::grow(request, count)? };
         // A particle steers round obstacles, but the branch that joins it to another is straight.

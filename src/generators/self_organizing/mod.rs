@@ -14,6 +14,8 @@ mod plant;
 mod season;
 mod shadow;
 mod shoot;
+#[cfg(test)]
+mod tests;
 
 use self::plant::Plant;
 use super::{Dial, Generator, Request, Source};

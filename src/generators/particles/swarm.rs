@@ -1,0 +1,71 @@
+//! The particles of the default flow, and how each finds the neighbour that it steers towards.
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use crate::generators::cells::{Buckets, Cells};
+use crate::geom::Bounds;
+
+/// The factor by which each rank looks farther than the one below.
+const SIGHT_PER_RANK: f32 = 1.55;
+const ALONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+pub struct Particle {
+    pub point: Vec3,
+    /// The number of particles that it was made from; 0 once it has merged into another.
+    pub mass: u32,
+    pub heading: Vec3,
+    pub node: u32,
+    /// Its steps outside the crown, where it is in more of a hurry to join another.
+    pub strayed: u16,
+    /// Its steps along the wall that made no headway.
+    pub dawdled: u16,
+}
+
+impl Particle {
+    /// Each rank is four times as heavy as the one below, and looks farther.
+    pub fn rank(&self) -> u32 {
+        self.mass.max(u32::from(self.strayed.min(40)).pow(2) * 2).ilog2() / 2
+    }
+}
+
+/// For each particle, the nearest one in sight of its own rank or above; or an index past the end.
+pub fn neighbours(particles: &[Particle], sight: f32) -> Vec<u32> {
+    let mut neighbours = vec![ALONE; particles.len()];
+    let (mut members, mut buckets): (Vec<u32>, _) =
+        ((0..particles.len() as u32).collect(), Buckets::default());
+    for rank in 0.. {
+        members.retain(|&member| particles[member as usize].rank() >= rank);
+        if members.len() < 2 {
+            break;
+        }
+        let (sight, point) =
+            (sight * SIGHT_PER_RANK.powi(rank as i32), |member: &u32| particles[*member as usize].point);
+        let cells = Cells::new(Bounds::of(members.iter().map(point)), sight, 24 * members.len());
+        let homes: Vec<u32> = members.iter().map(|member| cells.index(point(member)) as u32).collect();
+        buckets.fill(cells.len(), &homes);
+        let sorted: Vec<(Vec3, u32)> =
+            buckets.order.iter().map(|&item| members[item as usize]).map(|id| (point(&id), id)).collect();
+        let nearest = |(&(at, id), &item): (&(Vec3, u32), &u32)| {
+            if particles[id as usize].rank() != rank {
+                return ALONE;
+            }
+            // Positive floats order as their bits do, so one minimum finds distance and id.
+            let key = |squared: f32, id: u32| u64::from(squared.to_bits()) << 32 | u64::from(id);
+            let mut best = key(sight * sight, 0);
+            for run in cells.around(homes[item as usize] as usize) {
+                for &(there, other) in &sorted[buckets.span(run)] {
+                    best =
+                        best.min(if other == id { u64::MAX } else { key(there.distance_squared(at), other) });
+                }
+            }
+            if best < key(sight * sight, 0) { best as u32 } else { ALONE }
+        };
+        let found: Vec<u32> = sorted.par_iter().zip(&buckets.order).with_min_len(256).map(nearest).collect();
+        for (&(_, id), found) in sorted.iter().zip(found).filter(|&(_, found)| found != ALONE) {
+            neighbours[id as usize] = found;
+        }
+    }
+    neighbours
+}
