@@ -1,7 +1,7 @@
 //! Stretches a plant that has grown freely over its crown, and clips it as a gardener would: a
 //! branch that leaves the crown or meets an obstacle goes, with all that grows from it.
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::Request;
@@ -12,6 +12,8 @@ use crate::voxel::Crown;
 
 /// The sizes that are tried, over the crown's.
 const SIZES: [f32; 8] = [1.0, 1.25, 1.6, 2.0, 2.6, 0.75, 0.5, 0.3];
+/// A plant grows to one side if its middle is this far from its axis, over its size.
+const LOPSIDED: f32 = 0.2;
 /// Cells along the side of the grid in which the filling of a crown is judged.
 const CELLS: usize = 16;
 /// Where along a branch it is tested.
@@ -42,19 +44,19 @@ pub(super) fn clip(tree: Tree, crown: Option<&Crown>, request: &Request) -> Resu
     Ok(keep(tree, &kept.collect::<Vec<_>>(), may_hang))
 }
 
-/// A scale about the root, and then a lift on a trunk of its own.
+/// A scale about the root, and then a lift onto the end of a trunk of its own.
 #[derive(Clone, Copy, PartialEq)]
 struct Placing {
     scale: f32,
-    lift: f32,
+    lift: Vec3,
 }
 
 impl Placing {
-    const UNMOVED: Self = Self { scale: 1.0, lift: 0.0 };
+    const UNMOVED: Self = Self { scale: 1.0, lift: Vec3::ZERO };
 
     #[inline]
     fn of(self, point: Vec3) -> Vec3 {
-        point * self.scale + Vec3::Y * self.lift
+        point * self.scale + self.lift
     }
 
     fn apply(self, mut tree: Tree) -> Tree {
@@ -63,7 +65,7 @@ impl Placing {
         for organ in &mut tree.dressing.organs {
             (organ.offset, organ.scale) = (organ.offset * self.scale, organ.scale * self.scale);
         }
-        if self.lift == 0.0 {
+        if self.lift == Vec3::ZERO {
             return tree;
         }
         let parents = tree.parents.iter().skip(1).map(|parent| parent + 1);
@@ -132,12 +134,15 @@ fn best_placing(tree: &Tree, crown: &Crown, request: &Request) -> Result<Placing
     if own <= 0.0 {
         return Ok(Placing::UNMOVED);
     }
-    let heights = tree.positions.iter().map(|point| f64::from(point.y));
-    let middle = (heights.sum::<f64>() / tree.node_count() as f64) as f32;
+    let sum: DVec3 = tree.positions.iter().map(|point| point.as_dvec3()).sum();
+    let middle = (sum / tree.node_count() as f64).as_vec3();
+    // The trunk leans only for a plant that grows to one side.
+    let middle = if middle.with_y(0.0).length() > LOPSIDED * own { middle } else { middle * Vec3::Y };
     let mut placings = Vec::new();
     for scale in SIZES.map(|size| size * space.size().max_element() / own) {
-        for lift in [0.0, 0.75 * space.min.y, space.centre().y - scale * middle] {
-            placings.push(Placing { scale, lift: if lift > 0.01 * space.max.y { lift } else { 0.0 } });
+        for lift in [Vec3::ZERO, Vec3::Y * 0.75 * space.min.y, space.centre() - scale * middle] {
+            placings
+                .push(Placing { scale, lift: if lift.y > 0.01 * space.max.y { lift } else { Vec3::ZERO } });
         }
     }
     placings.dedup();

@@ -168,16 +168,15 @@ fn split_weight(head: Text<'_>) -> (Text<'_>, Option<Text<'_>>) {
         let before = head.until(at).trim();
         before.letters.last().is_some_and(|last| !"<>:".contains(last.plain)) && before.split(":").is_none()
     };
-    if head.letters.last().is_some_and(|last| last.plain == '-') && follows_module(head.len() - 1) {
-        return (head.until(head.len() - 1).trim(), None);
-    }
+    // TeX's long arrow is pasted as a minus and an arrow.
+    let is_long = head.letters.last().is_some_and(|last| last.plain == '-') && follows_module(head.len() - 1);
+    let head = head.until(head.len() - usize::from(is_long)).trim();
     let ends_here = |at: usize| head.from(at + 1).parenthesized().ok().filter(|(_, rest)| rest.is_empty());
     if let Some(at) = head.marks("-(").last().filter(|&at| follows_module(at))
         && let Some((weight, _)) = ends_here(at)
     {
         return (head.until(at).trim(), Some(weight));
     }
-    let head = head.trim();
     let last_word = head.marks(" ").last().filter(|&at| follows_module(at)).map(|at| (at, head.from(at + 1)));
     match last_word {
         Some((at, word))

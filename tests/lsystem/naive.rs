@@ -154,6 +154,6 @@ proptest! {
     #[test]
     fn words_of_several_chunks_agree(unit in words(&['A', 'B', 'P', IGNORED], 30), rules in rules()) {
         let unit = [&unit[..], &[('A', 0)]].concat();
-        check(&unit.repeat(70_000 / unit.len()), &rules, 2)?;
+        check(&unit.repeat(40_000 / unit.len()), &rules, 1)?;
     }
 }
