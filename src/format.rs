@@ -14,6 +14,10 @@ const PARAMETER_TABLES: [&str; 3] = ["parameters", "vary", "set"];
 
 /// Reads a `kind` of file. Keys may be in any letter case, and a missing version is 1.
 pub fn parse<T: DeserializeOwned>(text: &str, kind: &str) -> Result<T> {
+    // Text from a web page or a slide has no-break spaces, which TOML allows only in strings.
+    if text.contains('\u{a0}') && DeTable::parse(text).is_err() {
+        return parse(&text.replace('\u{a0}', " "), kind);
+    }
     let locate = |error: Error, offset: usize| {
         let before = &text[..text.floor_char_boundary(offset)];
         error
@@ -87,5 +91,18 @@ fn lower_nested_keys(value: &mut DeValue) {
         DeValue::Table(table) => lower_keys(table),
         DeValue::Array(items) => items.iter_mut().for_each(|item| lower_nested_keys(item.get_mut())),
         _ => {}
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_break_spaces_are_spaces_unless_the_file_is_sound_with_them() {
+        let title =
+            |text: &str| parse::<toml::Table>(text, "study").unwrap()["title"].as_str().unwrap().to_owned();
+        assert_eq!(title("TITLE\u{a0}=\u{a0}'a'"), "a");
+        assert_eq!(title("title = '1\u{a0}m'"), "1\u{a0}m");
     }
 }

@@ -24,7 +24,7 @@ pub fn write_comparison(results: &Results, folder: &Path, command: &str, job: &J
     };
     let mut report = Report::new(&title, folder);
     report.page.paragraph(&format!(
-        "{} runs, from {} seeds of each generator, crown and size. Each figure is a median over the seeds; \
+        "Runs: {}; seeds of each generator, crown and size: {}. Each figure is a median over the seeds; \
          bars and small print give the first and third quartiles.",
         results.runs.len(),
         plan.seeds.len()

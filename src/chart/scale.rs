@@ -41,10 +41,14 @@ impl Axis {
         Self { title: title.into(), kind: Kind::Names(names) }
     }
 
-    /// Logarithmic where the values are positive and span more than a factor of 20.
-    pub(super) fn suited(title: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
+    /// Logarithmic where the values are positive and span more than `factor`.
+    pub(super) fn suited(
+        title: impl Into<String>,
+        factor: f64,
+        values: impl IntoIterator<Item = f64>,
+    ) -> Self {
         let (low, high) = extremes(values);
-        if low > 0.0 && high > 20.0 * low { Self::log(title) } else { Self::linear(title) }
+        if low > 0.0 && high > factor * low { Self::log(title) } else { Self::linear(title) }
     }
 
     pub(super) fn is_names(&self) -> bool {

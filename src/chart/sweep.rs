@@ -22,7 +22,7 @@ pub fn write_sweep(sweep: &Sweep, folder: &Path, pictures: bool, command: &str, 
     let mut report = Report::new(&study.title, folder);
     let outcomes: Vec<_> = (0..study.points()).flat_map(|point| sweep.outcomes(point)).collect();
     report.page.paragraph(&format!(
-        "{} runs at {} settings. Each figure is a median over the seeds; bars and small print give the first \
+        "Runs: {}; settings: {}. Each figure is a median over the seeds; bars and small print give the first \
          and third quartiles.",
         outcomes.len(),
         study.points()
@@ -74,14 +74,14 @@ fn chart(sweep: &Sweep, figure: Figure, lines: usize) -> Chart {
     let title = if axis.unit.is_empty() { axis.key.clone() } else { format!("{} ({})", axis.key, axis.unit) };
     let width = axis.values.len();
     let (x, places) = match axis.values.iter().map(Value::as_number).collect::<Option<Vec<f64>>>() {
-        Some(numbers) => (Axis::suited(title, numbers.clone()), numbers),
+        Some(numbers) => (Axis::suited(title, 20.0, numbers.clone()), numbers),
         None => (
             Axis::names(title, axis.values.iter().map(short).collect()),
             (0..width).map(|i| i as f64).collect(),
         ),
     };
     let spread = |point: usize| figure.spread(&sweep.outcomes(point));
-    let y = Axis::suited(figure.title, (0..lines * width).filter_map(spread).map(|spread| spread.low));
+    let y = Axis::suited(figure.title, 50.0, (0..lines * width).filter_map(spread).map(|spread| spread.low));
     let series = (0..lines).map(|line| {
         let mut points: Vec<_> =
             (0..width).filter_map(|at| Some((places[at], spread(line * width + at)?))).collect();

@@ -21,7 +21,7 @@ pub struct Args {
 pub fn run(args: Args, shell: &Shell) -> Result<()> {
     let recipe = args.plant.apply(open(&args.file, shell)?, shell.grower.registry())?;
     let metrics = shell.with_progress(|| {
-        let plant = shell.grower.grow(&recipe, &shell.job)?;
+        let plant = args.plant.grow(&recipe, &shell.grower, &shell.job)?;
         shell.job.set_stage("measuring");
         Result::<_>::Ok(Metrics::of_pose(plant.tree(), plant.pose(), plant.crown()))
     })?;

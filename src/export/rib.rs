@@ -35,7 +35,8 @@ pub fn write(
         "##RenderMan RIB\n# Written by arborlab. Metres, Y up. Render {name} from its folder.\nversion 3.03"
     )?;
     for picture in &materials.pictures {
-        let source = sidecar.save(&format!("{}.png", picture.name), &png(&picture.texture.color)?)?;
+        // The standard shaders would paint a leaf's cut-away edge black.
+        let source = sidecar.save(&format!("{}.png", picture.name), &png(&picture.opaque())?)?;
         let made = quoted(&texture_name(&sidecar.folder(), &picture.name));
         writeln!(out, r#"MakeTexture {} {made} "periodic" "periodic" "box" 1 1"#, quoted(&source))?;
     }

@@ -236,6 +236,17 @@ fn a_plant_that_is_more_than_its_recipe_is_stored_whole() {
 }
 
 #[test]
+fn a_ribs_pictures_are_opaque() {
+    let folder = tempfile::tempdir().unwrap();
+    write(&leafy().into(), &folder.path().join("a.rib"), &budget(500), &Job::new()).unwrap();
+    let pictures: Vec<_> = fs::read_dir(folder.path().join("a_files")).unwrap().flatten().collect();
+    assert_eq!(pictures.len(), 2, "bark and a leaf");
+    for picture in pictures {
+        assert!(image::open(picture.path()).unwrap().into_rgba8().pixels().all(|pixel| pixel[3] == 255));
+    }
+}
+
+#[test]
 fn any_text_stays_inside_a_rib_string() {
     assert_eq!(rib::quoted("a\"b\\c\né"), r#""a\"b\\c\012\303\251""#);
 }

@@ -16,6 +16,13 @@ pub(super) fn broken(format: &str, cause: impl std::fmt::Display) -> Error {
     Error::input(format!("this is not a sound {format} file: {cause}"))
 }
 
+/// In lower case, with decimal points and ordinary spaces.
+fn plain_text(bytes: Vec<u8>) -> String {
+    let mut text = files::decode(bytes);
+    text.make_ascii_lowercase();
+    text.replace(',', ".").replace('\u{a0}', " ")
+}
+
 pub(super) fn stl(mut bytes: Vec<u8>) -> Result<Soup> {
     let declared =
         bytes.get(80..).and_then(<[u8]>::first_chunk).map(|&count| u32::from_le_bytes(count) as usize);
@@ -27,7 +34,7 @@ pub(super) fn stl(mut bytes: Vec<u8>) -> Result<Soup> {
             bytes[0] = 0;
         }
         None => {
-            let text = files::decode(bytes).to_lowercase().replace(',', ".");
+            let text = plain_text(bytes);
             let Some(start) = text.find("facet") else {
                 return Err(broken("STL", "it has no faces, or is cut short"));
             };
@@ -99,7 +106,7 @@ impl PropertyAccess for PlyElement {
 pub(super) fn ply(mut bytes: Vec<u8>) -> Result<Soup> {
     let start = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
     if !start.contains("format binary") {
-        let text = files::decode(bytes).to_lowercase().replace(',', ".");
+        let text = plain_text(bytes);
         let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
         bytes = lines.flat_map(|line| [line, "\n"]).collect::<String>().into();
     }

@@ -6,6 +6,8 @@ mod gltf;
 mod obj;
 mod orient;
 mod soup;
+#[cfg(test)]
+mod tests;
 
 use std::path::{Path, PathBuf};
 

@@ -68,7 +68,7 @@ pub fn find_start(text: &str) -> Result<Start<'_>> {
         if titles > MAX_TITLE_LINES || line.len() > MAX_HEADER_BYTES {
             break;
         }
-        for separator in SEPARATORS {
+        for separator in SEPARATORS.into_iter().filter(|separator| bare.as_bytes().contains(separator)) {
             let record = split(bare, separator);
             let fields: Vec<&str> = record.iter().map(str::trim).collect();
             if let Some(layout) = Layout::swc(&fields).filter(|_| !is_comment) {

@@ -166,6 +166,19 @@ fn an_edited_study_makes_only_the_runs_that_are_new() {
 }
 
 #[test]
+fn a_version_1_journal_opens_and_a_newer_one_is_refused() {
+    let old = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/version-1");
+    let records = journal::read([old.as_path()]).unwrap();
+    let lengths: Vec<f64> =
+        records.values().map(|record| record.outcome.metrics.as_ref().unwrap().length).collect();
+    assert!(lengths.len() == 1 && (lengths[0] - 6.0).abs() < 1e-4, "{lengths:?}");
+
+    let folder = tempfile::tempdir().unwrap();
+    crate::files::write(&folder.path().join("journal/a.jsonl"), "{\"version\": 2}").unwrap();
+    assert!(journal::read([folder.path()]).unwrap_err().cause().contains("format version 2"));
+}
+
+#[test]
 fn the_envelope_holds_the_crown_of_the_reference() {
     let text = "id,parent,x,y,z,radius\n0,-1,0,0,0,.1\n1,0,0,2,0,.1\n2,1,2,6,0,.1\n3,1,-2,6,0,.1\n\
                 4,1,0,6,1,.1\n5,1,0,6,-1,.1\n";

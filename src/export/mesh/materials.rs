@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use image::RgbaImage;
 use rustc_hash::FxHashMap;
 
 use super::palette::{self, Tally};
@@ -26,6 +27,18 @@ pub struct Picture {
     /// Whether some of it is cut away.
     pub is_cut_out: bool,
     mean: [u8; 3],
+}
+
+impl Picture {
+    /// With its mean colour where it is cut away, for shaders that cannot cut.
+    pub fn opaque(&self) -> RgbaImage {
+        let mut image = self.texture.color.clone();
+        for pixel in image.pixels_mut() {
+            let [r, g, b] = if pixel[3] < 128 { self.mean } else { [pixel[0], pixel[1], pixel[2]] };
+            pixel.0 = [r, g, b, 255];
+        }
+        image
+    }
 }
 
 pub struct Material {

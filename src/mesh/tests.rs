@@ -1,0 +1,112 @@
+//! The fixtures are one box, 2 × 3 × 1, as Blender 3.4 exports it.
+
+use std::fs;
+
+use super::*;
+
+fn fixture(name: &str) -> Vec<u8> {
+    fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/crowns").join(name)).unwrap()
+}
+
+fn text(name: &str) -> String {
+    String::from_utf8(fixture(name)).unwrap()
+}
+
+fn read_as(extension: &str, bytes: impl AsRef<[u8]>) -> Result<Mesh> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("boîte 1").with_extension(extension);
+    fs::write(&path, bytes).unwrap();
+    read(&path, Up::Y)
+}
+
+fn volume(mesh: &Mesh) -> f32 {
+    let corners = mesh.triangles.iter().map(|&triangle| mesh.corners(triangle));
+    corners.map(|[a, b, c]| a.cross(b).dot(c) / 6.0).sum()
+}
+
+#[track_caller]
+fn assert_is_the_box(mesh: Result<Mesh>) {
+    let mesh = mesh.unwrap();
+    assert!(mesh.triangles.len() == 12 && (volume(&mesh) - 6.0).abs() < 1e-5, "{mesh:?}");
+}
+
+#[test]
+fn every_format_gives_the_box_with_its_faces_outwards() {
+    for name in ["text.stl", "binary.stl", "text.ply", "binary.ply", "box.glb", "box.gltf"] {
+        assert_is_the_box(read_as(&files::extension(Path::new(name)).to_uppercase(), fixture(name)));
+    }
+}
+
+#[test]
+fn text_formats_read_as_people_save_them() {
+    for name in ["text.stl", "text.ply", "box.gltf"] {
+        let windows = format!("\u{feff}{}", text(name).replace('\n', "\r\n\r\n"));
+        let wide: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        for bytes in [windows.into_bytes(), wide] {
+            assert_is_the_box(read_as(&files::extension(Path::new(name)), bytes));
+        }
+    }
+    assert_is_the_box(read_as("stl", text("text.stl").to_uppercase().replace('.', ",")));
+    assert_is_the_box(read_as("ply", text("text.ply").replace(' ', "\u{a0}")));
+}
+
+#[test]
+fn a_binary_stl_may_start_like_a_text_one_and_end_in_padding() {
+    let mut bytes = fixture("binary.stl");
+    bytes[..6].copy_from_slice(b"solid ");
+    bytes.extend([0; 200]);
+    assert_is_the_box(read_as("stl", bytes));
+}
+
+fn edited_gltf(edit: impl FnOnce(&mut serde_json::Value)) -> String {
+    let mut json = serde_json::from_str(&text("box.gltf")).unwrap();
+    edit(&mut json);
+    json.to_string()
+}
+
+#[test]
+fn a_gltf_finds_a_buffer_with_an_accent_and_needs_no_extension_for_its_looks() {
+    use base64::Engine;
+    let folder = tempfile::tempdir().unwrap();
+    let json = edited_gltf(|json| {
+        let (_, data) = json["buffers"][0]["uri"].as_str().unwrap().split_once(',').unwrap();
+        fs::write(folder.path().join("é 1.bin"), base64::prelude::BASE64_STANDARD.decode(data).unwrap())
+            .unwrap();
+        json["buffers"][0]["uri"] = "%C3%A9%201.bin".into();
+        json["extensionsRequired"] = ["KHR_materials_pbrSpecularGlossiness"].into();
+    });
+    fs::write(folder.path().join("a.gltf"), json).unwrap();
+    assert_is_the_box(read(&folder.path().join("a.gltf"), Up::Y));
+}
+
+#[test]
+fn a_damaged_gltf_is_refused_with_its_cause() {
+    let set =
+        |pointer: &str, value: u64| edited_gltf(|json| *json.pointer_mut(pointer).unwrap() = value.into());
+    let cases = [
+        (set("/meshes/0/primitives/0/attributes/POSITION", 99), "positions are missing"),
+        (set("/accessors/0/count", u64::MAX / 2), "cut short"),
+        (set("/bufferViews/1/byteOffset", u64::MAX), "cut short"),
+        (edited_gltf(|json| json["nodes"][0]["children"] = [0].into()), "node 0 is in the scene twice"),
+        (
+            edited_gltf(|json| json["extensionsRequired"] = ["KHR_draco_mesh_compression"].into()),
+            "uncompressed",
+        ),
+        ("glTF\x02\0\0\0\0\0\0\0".into(), "no length"),
+    ];
+    for (text, cause) in cases {
+        let error = read_as("gltf", text).unwrap_err();
+        assert!(error.cause().contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn a_file_that_is_cut_short_or_promises_too_much_gives_one_line() {
+    for name in ["text.stl", "binary.stl", "text.ply", "binary.ply", "box.glb", "box.gltf"] {
+        let bytes = fixture(name);
+        let error = read_as(&files::extension(Path::new(name)), &bytes[..bytes.len() - 60]).unwrap_err();
+        assert!(error.cause().starts_with("this is not a sound") && !error.cause().contains('\n'), "{error}");
+    }
+    let vast = text("text.ply").replace("element face 6", "element face 20000001");
+    assert!(read_as("ply", vast).unwrap_err().cause().contains("limit of 20000000 triangles"));
+}
