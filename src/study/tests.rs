@@ -189,6 +189,7 @@ fn the_envelope_holds_the_crown_of_the_reference() {
     let (crown, _) = grower.crown(&spec).unwrap();
     assert_eq!(spec.base, 2.0);
     assert_eq!(crate::metrics::Metrics::of(reference.plant.tree(), Some(&crown)).spill, Some(0.0));
-    // The pyramid on a rhombus has 16/3 m³; the layers and the margin add to it.
-    assert!((16.0 / 3.0..8.0).contains(&crown.volume()), "{}", crown.volume());
+    // The pyramid on a rhombus has 16/3 m³. Widened by one layer and the margin it has 7.6, and the
+    // rings' sides, which are not parallel to the rhombus's, add about an eighth.
+    assert!((7.6..7.6 * 1.2).contains(&crown.volume()), "{}", crown.volume());
 }
