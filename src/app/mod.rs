@@ -1,11 +1,241 @@
-//! The window.
+//! The window. Its panels edit recipes and show results, and hold no algorithm.
 
-use std::path::Path;
+// What is edited, and what grows from it.
+mod document;
+mod history;
+mod parts;
+mod recovery;
+mod stage;
+mod task;
 
-use crate::error::{Error, Result};
+// What the user can ask for.
+mod actions;
+mod commands;
+mod dialogs;
+mod export;
+mod opening;
+mod paths;
+
+// The scene on screen.
+mod hand;
+mod navigation;
+mod overlay;
+mod viewport;
+
+// The rest of the window.
+mod bars;
+mod compare;
+mod editor;
+mod fitting;
+mod gallery;
+mod launch;
+mod model;
+mod notices;
+mod panels;
+mod theme;
+mod thumbnails;
+mod timeline;
+mod widgets;
+
+use std::path::PathBuf;
+
+use eframe::egui::{Context, Pos2, Ui};
+use glam::Vec3;
+
+pub use launch::{Options, run};
+
+use crate::error::Result;
 use crate::generators::Registry;
+use crate::recipe::Grower;
+use crate::render::View;
+use crate::scene::Scene;
+use document::Document;
+use viewport::{Graphics, Viewport};
 
-/// Opens the window on a crown, recipe, grammar, skeleton or garden; with none, on a tree in the teapot.
-pub fn run(_registry: Registry, _file: Option<&Path>) -> Result<()> {
-    Err(Error::input("the window is not built yet"))
+/// After so many seconds without a key, typing becomes one step of undo.
+const TYPING_PAUSE: f64 = 0.8;
+
+/// The whole window, as an [`eframe::App`]. [`run`] opens it; tests and other hosts make their own.
+pub struct App {
+    options: Options,
+    grower: Grower,
+    graphics: Graphics,
+    document: Document,
+    recovery: Option<recovery::Recovery>,
+    stage: stage::Stage,
+    /// The Grow button's playback, and whether it ages the whole garden.
+    growing: Option<bool>,
+
+    workspace: Workspace,
+    viewport: Viewport,
+    view: View,
+    navigator: navigation::Navigator,
+    hand: hand::Hand,
+    timeline: timeline::Timeline,
+    comparison: compare::SideBySide,
+    fitting: fitting::Fitting,
+
+    tab: panels::Tab,
+    schemas: panels::Schemas,
+    textures: panels::Textures,
+    editor: editor::Editor,
+    gallery: gallery::Gallery,
+    exporter: export::Exporter,
+    dialog: Option<opening::Dialog>,
+    /// Where the last file was opened or saved.
+    folder: PathBuf,
+    notices: notices::Notices,
+    queue: commands::Queue,
+    title: String,
+    /// When text was last typed, on egui's clock.
+    typed_at: f64,
+    is_closing: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Workspace {
+    Model,
+    Compare,
+    Picture,
+}
+
+impl App {
+    /// The window's state, on eframe's wgpu device and with these generators.
+    pub fn new(context: &eframe::CreationContext, registry: Registry, options: Options) -> Result<Self> {
+        let start = launch::Start::new(registry, &options)?;
+        Self::starting(context, start, options)
+    }
+
+    fn starting(context: &eframe::CreationContext, start: launch::Start, options: Options) -> Result<Self> {
+        let (ctx, graphics) = (&context.egui_ctx, Graphics::new(context)?);
+        theme::install(ctx);
+        let recovery = options.recovery_folder.clone().map(recovery::Recovery::new);
+        let mut app = Self {
+            dialog: recovery.as_ref().and_then(recovery::Recovery::orphan).map(opening::Dialog::Recover),
+            folder: std::env::current_dir().unwrap_or_default(),
+            viewport: Viewport::new(&graphics),
+            gallery: gallery::Gallery::new(&start.grower, &graphics.gpu),
+            tab: panels::Tab::first_for(&start.document),
+            grower: start.grower,
+            document: start.document,
+            workspace: Workspace::Model,
+            view: View::default(),
+            stage: Default::default(),
+            navigator: Default::default(),
+            hand: Default::default(),
+            timeline: Default::default(),
+            comparison: Default::default(),
+            fitting: Default::default(),
+            schemas: Default::default(),
+            textures: Default::default(),
+            editor: Default::default(),
+            exporter: Default::default(),
+            notices: Default::default(),
+            queue: Default::default(),
+            growing: None,
+            title: String::new(),
+            typed_at: f64::NEG_INFINITY,
+            is_closing: false,
+            options,
+            graphics,
+            recovery,
+        };
+        app.notices.warn(start.warnings);
+        if let Some(picture) = start.picture {
+            app.open(ctx, &picture);
+        }
+        Ok(app)
+    }
+
+    /// What is on screen, in its present pose.
+    pub fn scene(&self) -> &Scene {
+        &self.stage.scene
+    }
+
+    /// Where a point of the scene is in the window, unless it is behind the eye.
+    pub fn project(&self, point: Vec3) -> Option<Pos2> {
+        self.viewport.project(&self.view.camera, point)
+    }
+
+    /// Whether work is running in the background, or wood is still moving.
+    pub fn is_busy(&self) -> bool {
+        let workspace = match self.workspace {
+            Workspace::Model => {
+                self.growing.is_some() || self.timeline.is_busy() || !self.stage.animation.is_at_rest()
+            }
+            Workspace::Compare => self.comparison.is_busy(),
+            Workspace::Picture => self.fitting.is_busy(),
+        };
+        workspace || self.stage.is_growing() || self.exporter.is_busy()
+    }
+
+    /// Ends a frame: what was changed starts to grow, and a finished gesture becomes a step of undo.
+    fn settle(&mut self, ctx: &Context) {
+        let (now, is_pressed) = ctx.input(|input| (input.time, input.pointer.any_down()));
+        let is_gesture = is_pressed || self.growing.is_some();
+        if self.workspace == Workspace::Model {
+            self.stage.order(ctx, &self.grower, &self.document.content, is_gesture);
+        }
+        if !ctx.text_edit_focused() {
+            self.typed_at = f64::NEG_INFINITY;
+        } else if ctx.input(|input| !input.keys_down.is_empty() || input.events.iter().any(is_text)) {
+            self.typed_at = now;
+        }
+        if now < self.typed_at + TYPING_PAUSE {
+            ctx.request_repaint_after_secs(TYPING_PAUSE as f32);
+        } else if !is_gesture && !self.is_closing {
+            self.document.commit();
+            if let Some(recovery) = &mut self.recovery
+                && let Err(error) = recovery.keep(&self.document)
+            {
+                self.notices.warn(vec![format!("no copy can be kept against a crash: {error}")]);
+            }
+        }
+    }
+}
+
+fn is_text(event: &eframe::egui::Event) -> bool {
+    matches!(event, eframe::egui::Event::Text(_) | eframe::egui::Event::Paste(_))
+}
+
+impl eframe::App for App {
+    fn logic(&mut self, ctx: &Context, _: &mut eframe::Frame) {
+        self.answer_close_request(ctx);
+    }
+
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        let ctx = &ui.ctx().clone();
+        if self.dialog.is_none() {
+            self.queue.read_keys(ctx);
+            self.take_dropped_files(ctx);
+        }
+        self.watch_grammar(ctx);
+        // A new scene would take the branch out of the hand.
+        if !self.hand.is_bending() && self.stage.receive() {
+            self.navigator.notice(&self.stage, &mut self.view);
+        }
+        self.exporter.update(ctx, &self.stage, &self.view, &self.graphics.gpu, &mut self.notices);
+
+        if !self.navigator.is_flying() {
+            self.menu_bar(ui);
+            self.status_bar(ui);
+        }
+        match self.workspace {
+            Workspace::Model => self.model_workspace(ui),
+            Workspace::Compare => self.compare_workspace(ui),
+            Workspace::Picture => self.fitting_workspace(ui),
+        }
+        self.show_dialog(ctx);
+        overlay::drop_target(ctx);
+
+        for command in self.queue.take() {
+            self.carry_out(ctx, command);
+            ctx.request_repaint();
+        }
+        self.settle(ctx);
+    }
+
+    fn clear_color(&self, visuals: &eframe::egui::Visuals) -> [f32; 4] {
+        visuals.panel_fill.to_normalized_gamma_f32()
+    }
 }

@@ -1,0 +1,246 @@
+//! The Export dialog, and the writing of pictures, films and models in the background.
+
+use std::path::{Path, PathBuf};
+
+use eframe::egui::{Context, DragValue, Ui};
+
+use super::commands::{Command, Queue};
+use super::dialogs::{buttons, modal};
+use super::document::Document;
+use super::notices::{Notices, Tone};
+use super::paths::Purpose;
+use super::stage::Stage;
+use super::task::Task;
+use super::widgets::{Number, drop_down, hint, primary, row};
+use crate::chart::legend::stamp;
+use crate::error::{Error, Result};
+use crate::export::{self, Format, Options};
+use crate::job::Job;
+use crate::render::{Film, Gpu, Renderer, View, save_picture};
+use crate::scene::Scene;
+
+/// The triangle budget when it is first switched on.
+const USUAL_TRIANGLES: usize = 50_000;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Picture,
+    Film,
+    Model(Format),
+    Proctree,
+}
+
+impl Kind {
+    fn extension(self) -> &'static str {
+        match self {
+            Self::Picture => "png",
+            Self::Film => "gif",
+            Self::Model(format) => format.extension(),
+            Self::Proctree => "json",
+        }
+    }
+
+    fn label(self) -> String {
+        let description = match self {
+            Self::Picture => "Picture",
+            Self::Film => "Animation",
+            Self::Model(format) => format.description(),
+            Self::Proctree => "proctree's parameters",
+        };
+        format!("{description} (.{})", self.extension())
+    }
+}
+
+/// All that the dialog sets.
+#[derive(Clone)]
+struct Choices {
+    kind: Kind,
+    options: Options,
+    picture_size: Option<[u32; 2]>,
+    film_size: [u32; 2],
+    film: Film,
+}
+
+pub struct Exporter {
+    choices: Choices,
+    /// A file that waits for the scene to finish growing.
+    requested: Option<PathBuf>,
+    task: Option<Task<PathBuf>>,
+}
+
+impl Default for Exporter {
+    fn default() -> Self {
+        let (kind, options) = (Kind::Model(Format::Glb), Options::default());
+        let film = Film { turntable: true, ..Film::default() };
+        let choices = Choices { kind, options, picture_size: None, film_size: [560, 420], film };
+        Self { choices, requested: None, task: None }
+    }
+}
+
+impl Exporter {
+    /// The size of a picture, until the user has chosen one.
+    pub fn suggest_size(&mut self, size: [u32; 2]) {
+        self.choices.picture_size.get_or_insert(size);
+    }
+
+    pub fn request(&mut self, path: &Path) {
+        self.requested = Some(path.to_owned());
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.requested.is_some() || self.task.is_some()
+    }
+
+    pub fn job(&self) -> Option<&Job> {
+        self.task.as_ref().map(Task::job)
+    }
+
+    pub fn update(&mut self, ctx: &Context, stage: &Stage, view: &View, gpu: &Gpu, notices: &mut Notices) {
+        if let Some((written, warnings)) = Task::collect(&mut self.task) {
+            notices.warn(warnings);
+            if let Some(path) = notices.check(written) {
+                notices.add(Tone::News, format!("Exported {}", path.display()));
+            }
+        }
+        if let Some(path) = self.requested.take_if(|_| self.task.is_none() && !stage.is_growing()) {
+            let (choices, scene, gpu) = (self.choices.clone(), stage.scene.clone(), gpu.clone());
+            let view = View { highlight: None, ..view.clone() };
+            self.task = Some(Task::spawn(ctx, move |job| {
+                choices.write(&scene, view, &gpu, &path, job).map(|()| path)
+            }));
+        }
+    }
+
+    /// Says whether the dialog stays open.
+    pub fn dialog(&mut self, ctx: &Context, document: &Document, queue: &mut Queue) -> bool {
+        let is_proctree =
+            document.garden().is_none() && document.recipe().is_some_and(|r| r.generator == "proctree");
+        let models = Format::ALL.iter().map(|&format| Kind::Model(format));
+        let kinds: Vec<Kind> =
+            models.chain([Kind::Picture, Kind::Film]).chain(is_proctree.then_some(Kind::Proctree)).collect();
+        let choices = &mut self.choices;
+        if !kinds.contains(&choices.kind) {
+            choices.kind = kinds[0];
+        }
+        modal(ctx, "Export", 400.0, |ui| {
+            row(ui, "Format", "The kind of file.", |ui| {
+                drop_down(ui, &choices.kind.label(), |ui| {
+                    kinds
+                        .iter()
+                        .for_each(|&kind| _ = ui.selectable_value(&mut choices.kind, kind, kind.label()));
+                });
+            });
+            choices.rows(ui);
+            hint(ui, "It is written as it stands: in its present pose, age and season.");
+            buttons(ui, |ui| {
+                if ui.add(primary(ui, "Choose the file…")).clicked() {
+                    queue.push(Command::Ask(Purpose::Export(choices.kind.extension())));
+                }
+            });
+        })
+    }
+}
+
+impl Choices {
+    fn rows(&mut self, ui: &mut Ui) {
+        let flag = |ui: &mut Ui, label: &str, help: &str, value: &mut bool| {
+            row(ui, label, help, |ui| _ = ui.checkbox(value, ""));
+        };
+        let options = &mut self.options;
+        if matches!(self.kind, Kind::Model(Format::Glb | Format::Obj | Format::Ply | Format::Rib)) {
+            row(
+                ui,
+                "Triangles",
+                "The most triangles in each plant's mesh. Unticked, there is no limit.",
+                |ui| {
+                    let (mut is_limited, mut most) =
+                        (options.triangles.is_some(), options.triangles.unwrap_or(USUAL_TRIANGLES));
+                    ui.checkbox(&mut is_limited, "").accessible_name("Limit the triangles");
+                    is_limited |= Number::new(Options::MIN_TRIANGLES as f64..=1e7, "")
+                        .logarithmic(true)
+                        .show(ui, &mut most);
+                    options.triangles = is_limited.then_some(most);
+                },
+            );
+        }
+        match self.kind {
+            Kind::Model(Format::Glb) => {
+                let help = "Levels of detail, each with a quarter of the triangles of the last.";
+                Number::new(1.0..=Options::MAX_LEVELS as f64, "").row(
+                    ui,
+                    "Levels",
+                    help,
+                    &mut options.levels,
+                );
+                flag(
+                    ui,
+                    "Skin",
+                    "Bones along the main limbs, with the wind as a looping animation.",
+                    &mut options.skin,
+                );
+                if options.skin {
+                    Number::new(2.0..=Options::MAX_BONES as f64, "").row(
+                        ui,
+                        "Bones",
+                        "The most bones.",
+                        &mut options.bones,
+                    );
+                }
+            }
+            Kind::Model(Format::Rib) => {
+                let help = "Each plant is a box and a RunProgram call, which arborlab answers.";
+                flag(ui, "Procedural", help, &mut options.procedural);
+            }
+            Kind::Picture => self.picture_size.iter_mut().for_each(|size| size_row(ui, size)),
+            Kind::Film => {
+                size_row(ui, &mut self.film_size);
+                Number::new(2.0..=300.0, "").row(
+                    ui,
+                    "Frames",
+                    "The number of pictures.",
+                    &mut self.film.frames,
+                );
+                Number::new(1.0..=50.0, "fps").row(ui, "Rate", "Frames a second.", &mut self.film.rate);
+                flag(
+                    ui,
+                    "Turntable",
+                    "The camera goes once round. The wind blows either way.",
+                    &mut self.film.turntable,
+                );
+            }
+            Kind::Model(_) | Kind::Proctree => {}
+        }
+    }
+
+    fn write(&self, scene: &Scene, mut view: View, gpu: &Gpu, path: &Path, job: &Job) -> Result<()> {
+        let nothing = || Error::input("nothing has grown yet");
+        match self.kind {
+            Kind::Model(_) => export::write(scene, path, &self.options, job),
+            Kind::Proctree => scene.plants().first().ok_or_else(nothing)?.save_proctree(path, job),
+            Kind::Picture => {
+                job.set_stage(format!("drawing {}", path.display()));
+                let mut renderer = Renderer::new(gpu);
+                let mut picture =
+                    renderer.picture(scene, &view, self.picture_size.ok_or_else(nothing)?, job)?;
+                renderer.legend().into_iter().for_each(|legend| stamp(&mut picture, legend));
+                save_picture(picture, path)
+            }
+            Kind::Film => {
+                if self.film.turntable {
+                    view.camera.frame_orbit(scene, self.film_size[0] as f32 / self.film_size[1] as f32);
+                }
+                Renderer::new(gpu).save_film(scene, &view, self.film_size, self.film, path, job)
+            }
+        }
+    }
+}
+
+fn size_row(ui: &mut Ui, size: &mut [u32; 2]) {
+    row(ui, "Pixels", "The width and the height. The height shows what the window's does.", |ui| {
+        for (side, name) in size.iter_mut().zip(["Width", "Height"]) {
+            ui.add(DragValue::new(side).range(1..=u32::from(u16::MAX)).speed(4))
+                .accessible_name(name)
+                .on_hover_text(name);
+        }
+    });
+}

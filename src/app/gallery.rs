@@ -1,0 +1,95 @@
+//! The gallery of presets, each with a thumbnail that is grown and drawn when it is first seen.
+
+use std::sync::Mutex;
+
+use eframe::egui::{Align, Context, Label, Layout, ScrollArea, Ui, vec2};
+
+use super::commands::{Command, Queue};
+use super::dialogs::{last_row, modal};
+use super::thumbnails::Thumbnails;
+use super::widgets::hint;
+use crate::job::lock;
+use crate::recipe::{Grower, Recipe, presets};
+use crate::render::{Gpu, Renderer, View};
+use crate::scene::Scene;
+
+/// These come first, in this order.
+const SPECIES: [&str; 8] = ["oak", "birch", "spruce", "pine", "poplar", "willow", "shrub", "topiary"];
+const SHELVES: [&str; 3] = ["Species", "Grammars", "Other methods"];
+/// A thumbnail's side, in points.
+const SIDE: f32 = 124.0;
+
+pub struct Gallery {
+    /// The preset that a right click plants in a garden.
+    pub chosen: &'static str,
+    /// The names on each of [`SHELVES`], with their descriptions.
+    shelves: [Vec<(&'static str, String)>; 3],
+    /// By name and by the side in pixels.
+    thumbnails: Thumbnails<(&'static str, u32)>,
+}
+
+impl Gallery {
+    pub fn new(grower: &Grower, gpu: &Gpu) -> Self {
+        let mut names = presets::names();
+        names.sort_by_key(|name| SPECIES.iter().position(|species| species == name).unwrap_or(SPECIES.len()));
+        let mut shelves: [Vec<_>; 3] = Default::default();
+        for (name, recipe) in names.iter().filter_map(|&name| Some((name, Recipe::preset(name).ok()?))) {
+            let shelf = if SPECIES.contains(&name) { 0 } else { 1 + usize::from(recipe.source.is_none()) };
+            shelves[shelf].push((name, recipe.description));
+        }
+        let (grower, gpu, renderer) = (grower.clone(), gpu.clone(), Mutex::new(None));
+        let thumbnails = Thumbnails::new(move |&(name, side): &(&str, u32), job| {
+            let scene = Scene::from(grower.grow(&Recipe::preset(name)?, job)?);
+            let view = View::of(&scene, [side; 2]);
+            lock(&renderer).get_or_insert_with(|| Renderer::new(&gpu)).picture(&scene, &view, [side; 2], job)
+        });
+        Self { chosen: names.first().copied().unwrap_or_default(), shelves, thumbnails }
+    }
+
+    /// Opens the preset that is clicked, or in a garden chooses it. Says whether it stays open.
+    pub fn show(&mut self, ctx: &Context, is_garden: bool, queue: &mut Queue) -> bool {
+        let mut clicked = None;
+        let stays = modal(ctx, "Gallery", 8.0 * (SIDE + 8.0) + 8.0, |ui| {
+            if is_garden {
+                hint(ui, "Choose a plant, and then right-click the ground to plant it.");
+            }
+            let height = ctx.content_rect().height() - 190.0;
+            ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
+                for shelf in 0..SHELVES.len() {
+                    clicked = self.shelf(ui, shelf, is_garden).or(clicked);
+                }
+            });
+            last_row(ui, "Close", |_| {});
+        });
+        match clicked {
+            Some(name) if is_garden => self.chosen = name,
+            Some(name) => queue.push(Command::Open(name.into())),
+            None => {}
+        }
+        stays && clicked.is_none()
+    }
+
+    fn shelf(&mut self, ui: &mut Ui, shelf: usize, is_garden: bool) -> Option<&'static str> {
+        let (mut clicked, pixels) = (None, (SIDE * ui.pixels_per_point()).round() as u32);
+        ui.strong(SHELVES[shelf]);
+        ui.horizontal_wrapped(|ui| {
+            ui.spacing_mut().item_spacing = vec2(8.0, 4.0);
+            for &(name, ref description) in &self.shelves[shelf] {
+                ui.allocate_ui_with_layout(vec2(SIDE, SIDE + 24.0), Layout::top_down(Align::Center), |ui| {
+                    let is_chosen = is_garden && name == self.chosen;
+                    let picture =
+                        self.thumbnails.button(ui, &(name, pixels), name, vec2(SIDE, SIDE), is_chosen);
+                    if picture
+                        .on_hover_text(if description.is_empty() { name } else { description })
+                        .clicked()
+                    {
+                        clicked = Some(name);
+                    }
+                    ui.add(Label::new(name).truncate());
+                });
+            }
+        });
+        ui.add_space(8.0);
+        clicked
+    }
+}

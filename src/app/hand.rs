@@ -1,0 +1,270 @@
+//! What the mouse does to the scene: it bends, prunes, selects, moves and plants.
+
+use std::sync::Arc;
+
+use eframe::egui::{CursorIcon, Key, PointerButton, Pos2, Response};
+use glam::{Vec2, Vec3, Vec3Swizzles};
+
+use super::App;
+use super::document::Part;
+use super::notices::Tone;
+use crate::garden::Origin;
+use crate::physics::{Action, Edit, Mode};
+use crate::recipe::{Plant, Recipe};
+use crate::render::Hit;
+use crate::tree::Tree;
+
+/// How near to the mark of a building or a meadow a drag must start to move it, in points.
+const HANDLE_REACH: f32 = 24.0;
+
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub enum Tool {
+    #[default]
+    Elastic,
+    Modelling,
+    Prune,
+    Move,
+}
+
+impl Tool {
+    pub const ALL: [Self; 4] = [Self::Elastic, Self::Modelling, Self::Prune, Self::Move];
+
+    pub fn name(self) -> &'static str {
+        ["Elastic", "Modelling", "Prune", "Move"][self as usize]
+    }
+
+    pub fn key(self) -> Key {
+        [Key::Num1, Key::Num2, Key::Num3, Key::Num4][self as usize]
+    }
+
+    pub fn help(self) -> &'static str {
+        match self {
+            Self::Elastic => "Drag a branch to bend it. It springs back.",
+            Self::Modelling => "Drag a branch to bend it. The bend stays.",
+            Self::Prune => "Click a branch to cut it off.",
+            Self::Move => "Drag a plant, or the mark of the selection, over the ground.",
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Hand {
+    pub tool: Tool,
+    /// The branch that is held, or else the one under the cursor.
+    pub branch: Option<Hit>,
+    grip: Option<Grip>,
+    /// Where the cursor was, and which scene it was over, when `branch` was found.
+    looked_at: Option<(Pos2, u64)>,
+    /// The orders of the last tree that was asked about, which take a pass over it.
+    orders: Option<(Arc<Tree>, Vec<u32>)>,
+}
+
+#[derive(Clone, Copy)]
+enum Grip {
+    /// A tip at a depth from the eye, and from the cursor's point to it.
+    Branch { depth: f32, offset: Vec3 },
+    /// A part of the garden, and from the ground under the cursor to its place.
+    Part { part: Part, height: f32, offset: Vec2 },
+}
+
+impl Hand {
+    pub fn is_bending(&self) -> bool {
+        matches!(self.grip, Some(Grip::Branch { .. }))
+    }
+
+    pub fn is_holding(&self) -> bool {
+        self.grip.is_some()
+    }
+
+    pub fn order(&mut self, plant: &Plant, node: usize) -> u32 {
+        self.orders.take_if(|(tree, _)| !Arc::ptr_eq(tree, &plant.tree));
+        self.orders.get_or_insert_with(|| (plant.tree.clone(), plant.tree().orders())).1[node]
+    }
+}
+
+impl App {
+    /// The plant that a branch belongs to, and from its axes to the world's.
+    pub(super) fn plant_of(&self, hit: Hit) -> Option<(&Plant, glam::Affine3A)> {
+        let instance = self.stage.scene.instances.get(hit.instance)?;
+        let plant = &self.stage.scene.plants()[instance.plant];
+        (hit.node < plant.tree().node_count()).then_some((plant, instance.transform))
+    }
+
+    /// In flight the hand is at the crosshair, wherever the hidden cursor may be.
+    pub(super) fn use_hand(&mut self, response: &Response, is_camera_moving: bool) {
+        let (ctx, is_flying) = (&response.ctx, self.navigator.is_flying());
+        let (pointer, modifiers) = ctx.input(|input| (input.pointer.clone(), input.modifiers));
+        let aimed = |at: Option<Pos2>| if is_flying { Some(response.rect.center()) } else { at };
+        let (takes, clicks) = match is_flying {
+            true => (pointer.primary_pressed(), pointer.primary_pressed()),
+            false => (
+                response.drag_started_by(PointerButton::Primary) && !modifiers.alt && !modifiers.shift,
+                response.clicked(),
+            ),
+        };
+        if let Some(at) = aimed(pointer.press_origin()).filter(|_| takes) {
+            self.take_hold(at);
+        }
+        let Some(at) = aimed(pointer.latest_pos()).filter(|_| response.hovered() || self.hand.is_holding())
+        else {
+            // The cursor may leave the window with a branch in hand.
+            if !pointer.primary_down() {
+                self.let_go();
+                (self.hand.branch, self.hand.looked_at) = (None, None);
+            }
+            return;
+        };
+        if let Some(grip) = self.hand.grip {
+            self.pull(grip, at);
+            if !pointer.primary_down() {
+                self.let_go();
+            }
+        } else if clicks {
+            self.click(at);
+        } else if response.secondary_clicked() {
+            self.plant_at(at);
+        } else if is_camera_moving || pointer.any_down() {
+            self.hand.looked_at = None;
+            self.hand.branch.take_if(|_| is_camera_moving);
+        } else {
+            // Swaying wood would be searched again in every frame.
+            let scene = if self.stage.animation.is_at_rest() { self.stage.version } else { 0 };
+            if self.hand.looked_at.replace((at, scene)) != Some((at, scene)) {
+                self.hand.branch = self.viewport.pick(&self.stage, &self.view, at);
+            }
+        }
+        match (self.hand.grip, self.hand.branch, self.hand.tool) {
+            (Some(_), ..) => ctx.set_cursor_icon(CursorIcon::Grabbing),
+            (_, Some(_), Tool::Prune) => ctx.set_cursor_icon(CursorIcon::Crosshair),
+            (_, Some(_), _) => ctx.set_cursor_icon(CursorIcon::Grab),
+            _ => {}
+        }
+    }
+
+    fn take_hold(&mut self, at: Pos2) {
+        self.hand.branch = self.viewport.pick(&self.stage, &self.view, at);
+        let tip = self.hand.branch.and_then(|hit| {
+            let (plant, transform) = self.plant_of(hit)?;
+            Some((hit, transform.transform_point3(plant.pose().positions[hit.node])))
+        });
+        self.hand.grip = match (self.hand.tool, tip) {
+            (Tool::Move, _) => self.hold_part(at, tip),
+            (Tool::Prune, _) | (_, None) => None,
+            (tool, Some((hit, tip))) => {
+                let lasts = tool == Tool::Modelling && self.has_own_recipe(hit);
+                let mode = if lasts { Mode::Modelling } else { Mode::Elastic };
+                self.stage.animation.grab(&self.stage.scene, hit.instance, hit.node, mode);
+                let camera = &self.view.camera;
+                let depth = (tip - camera.eye()).dot(camera.forward());
+                Some(Grip::Branch { depth, offset: tip - self.viewport.point_at(camera, at, depth) })
+            }
+        };
+    }
+
+    fn hold_part(&mut self, at: Pos2, tip: Option<(Hit, Vec3)>) -> Option<Grip> {
+        let mark = self.selection_place().and_then(|place| self.project(place));
+        let is_on_mark = mark.is_some_and(|mark| mark.distance(at) < HANDLE_REACH);
+        let mut height = 0.0;
+        if !is_on_mark {
+            let (hit, tip) = tip?;
+            self.select(hit);
+            // Near the eye's own level, a plane is seen too nearly edge on to drag over.
+            height = tip.y.min(self.view.camera.eye().y * 0.5).max(0.0);
+        }
+        let ground = self.viewport.level_at(&self.view.camera, at, height)?;
+        Some(Grip::Part {
+            part: self.document.selected,
+            height,
+            offset: (self.selection_place()? - ground).xz(),
+        })
+    }
+
+    /// Where the selected part of a garden stands.
+    pub(super) fn selection_place(&mut self) -> Option<Vec3> {
+        let at = *self.document.selected.placing(self.document.garden_mut()?)?.at;
+        Some(Vec3::new(at.x, 0.0, at.y))
+    }
+
+    fn pull(&mut self, grip: Grip, at: Pos2) {
+        let camera = &self.view.camera;
+        match grip {
+            Grip::Branch { depth, offset } => {
+                self.stage.animation.drag_to(self.viewport.point_at(camera, at, depth) + offset);
+            }
+            Grip::Part { part, height, offset } => {
+                let placing = self.document.garden_mut().and_then(|garden| part.placing(garden));
+                if let Some((placing, ground)) = placing.zip(self.viewport.level_at(camera, at, height)) {
+                    *placing.at = to_centimetres(ground.xz() + offset);
+                }
+            }
+        }
+    }
+
+    pub(super) fn let_go(&mut self) {
+        if self.hand.grip.take().is_some()
+            && let Some((instance, edit)) = self.stage.animation.release(&self.stage.scene)
+        {
+            self.add_edit(instance, edit);
+        }
+    }
+
+    fn click(&mut self, at: Pos2) {
+        let Some(hit) = self.viewport.pick(&self.stage, &self.view, at) else { return };
+        self.select(hit);
+        if self.hand.tool == Tool::Prune
+            && self.has_own_recipe(hit)
+            && let Some(cut) = self.plant_of(hit).map(|(plant, _)| plant.edit(hit.node, Action::Cut))
+            && let Some(cut) = self.notices.check(cut)
+        {
+            self.add_edit(hit.instance, cut);
+            self.hand.branch = None;
+        }
+    }
+
+    fn select(&mut self, hit: Hit) {
+        match self.stage.origin(hit.instance) {
+            Some(Origin::Plant(index)) => self.document.selected = Part::Plant(index),
+            Some(Origin::Meadow(index)) => self.document.selected = Part::Meadow(index),
+            None => {}
+        }
+    }
+
+    /// Whether a branch's plant can keep an edit. The user is told if it cannot.
+    fn has_own_recipe(&mut self, hit: Hit) -> bool {
+        let is_sown = matches!(self.stage.origin(hit.instance), Some(Origin::Meadow(_)));
+        if is_sown {
+            self.notices.add(Tone::News, "A meadow's plants share their shapes, so they keep no edits.");
+        }
+        !is_sown
+    }
+
+    fn add_edit(&mut self, instance: usize, edit: Edit) {
+        if let Some(recipe) = self.document.content.recipe_at(instance) {
+            recipe.edits.push(edit);
+        }
+    }
+
+    fn plant_at(&mut self, at: Pos2) {
+        let Some(garden) = self.document.garden_mut() else { return };
+        let Some(ground) = self.viewport.level_at(&self.view.camera, at, 0.0) else {
+            return self.notices.add(Tone::News, "Right-click the ground to plant.");
+        };
+        let name = self.gallery.chosen;
+        if let Some(recipe) = self.notices.check(Recipe::preset(name)) {
+            // No two of a kind are alike.
+            let kin = garden
+                .plants
+                .iter()
+                .map(|plant| &plant.recipe)
+                .filter(|other| other.generator == recipe.generator);
+            let seed = kin.map(|other| other.seed.saturating_add(1)).fold(recipe.seed, u64::max);
+            let index = garden.plant(name, recipe.with_seed(seed), to_centimetres(ground.xz()));
+            self.document.selected = Part::Plant(index);
+        }
+    }
+}
+
+/// So that a garden's file stays readable.
+fn to_centimetres(place: Vec2) -> Vec2 {
+    (place * 100.0).round() / 100.0
+}

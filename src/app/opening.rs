@@ -1,0 +1,234 @@
+//! Opening, saving and closing, with the questions that keep work from being lost.
+
+use std::path::{Path, PathBuf};
+
+use eframe::egui::{Context, ViewportCommand};
+
+use super::dialogs::{self, Verdict, keep_or_discard};
+use super::document::{Content, Document, Part};
+use super::hand::Tool;
+use super::notices::Tone;
+use super::panels::Tab;
+use super::panels::grow::USUAL_BRANCHES;
+use super::paths::{Answer, PathQuestion, Purpose};
+use super::recovery::Slot;
+use super::widgets::file_name;
+use super::{App, Workspace};
+use crate::error::Result;
+use crate::fit::is_picture;
+use crate::job::Job;
+use crate::recipe::Recipe;
+use crate::{files, mesh};
+
+pub enum Dialog {
+    /// With what is to follow once the work is saved.
+    Path(PathQuestion, Option<Next>),
+    Unsaved(Next),
+    Recover(Slot),
+    Export,
+    Gallery,
+    Shortcuts,
+}
+
+/// What would lose the present document.
+pub enum Next {
+    Replace(Box<Document>),
+    Close,
+}
+
+impl App {
+    pub(super) fn take_dropped_files(&mut self, ctx: &Context) {
+        if let Some(path) =
+            ctx.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()))
+        {
+            self.use_path(ctx, Purpose::Open, &path);
+        }
+    }
+
+    /// A mesh becomes the present plant's crown, a picture is to be fitted, and the rest are documents.
+    pub(super) fn open(&mut self, ctx: &Context, path: &Path) {
+        if is_picture(path) {
+            self.fitting.open(ctx, path);
+            self.enter(Workspace::Picture);
+        } else if mesh::EXTENSIONS.contains(&files::extension(path).as_str()) {
+            self.set_crown(ctx, path);
+        } else {
+            let job = Job::new();
+            if let Some(document) = self.notices.check(Document::open(path, self.grower.registry(), &job)) {
+                self.notices.warn(job.take_warnings());
+                self.replace(ctx, document);
+            }
+        }
+    }
+
+    pub(super) fn set_crown(&mut self, ctx: &Context, path: &Path) {
+        if self.workspace == Workspace::Picture {
+            self.enter(Workspace::Model);
+        }
+        let shape = path.to_string_lossy();
+        match self.active_recipe().filter(|recipe| recipe.generator != "skeleton") {
+            Some(recipe) => *recipe = recipe.clone().with_crown(&shape),
+            None => {
+                let recipe = Recipe::default().with_crown(&shape).with_branches(USUAL_BRANCHES);
+                self.replace(ctx, Document::new(&file_name(path), Content::Plant(recipe)));
+            }
+        }
+    }
+
+    pub(super) fn replace(&mut self, ctx: &Context, document: Document) {
+        let next = Next::Replace(Box::new(document));
+        if self.document.is_unsaved() {
+            self.dialog = Some(Dialog::Unsaved(next))
+        } else {
+            self.proceed(ctx, next)
+        }
+    }
+
+    pub(super) fn proceed(&mut self, ctx: &Context, next: Next) {
+        match next {
+            Next::Replace(document) => {
+                self.navigator.set_flying(ctx, &mut self.view.camera, false);
+                self.let_go();
+                (self.document, self.growing, self.navigator) = (*document, None, Default::default());
+                self.stage.change_over();
+                self.enter(Workspace::Model);
+                if self.document.garden().is_some() {
+                    self.tab = Tab::Garden;
+                } else if self.hand.tool == Tool::Move {
+                    self.hand.tool = Tool::default();
+                }
+                // In a garden the editor would open and close with every change of selection.
+                self.editor.is_open = self.document.garden().is_none();
+            }
+            Next::Close => {
+                self.is_closing = true;
+                self.recovery.iter_mut().for_each(|recovery| recovery.clear());
+                ctx.send_viewport_cmd(ViewportCommand::Close);
+            }
+        }
+    }
+
+    pub(super) fn answer_close_request(&mut self, ctx: &Context) {
+        if self.is_closing || !ctx.input(|input| input.viewport().close_requested()) {
+            return;
+        }
+        self.navigator.set_flying(ctx, &mut self.view.camera, false);
+        if self.exporter.is_busy() {
+            self.notices.add(Tone::Warning, "An export is still being written. Wait for it, or cancel it.");
+        } else if self.document.is_unsaved() {
+            self.dialog = Some(Dialog::Unsaved(Next::Close));
+        } else {
+            return self.proceed(ctx, Next::Close);
+        }
+        ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+    }
+
+    pub(super) fn save(&mut self, ctx: &Context, next: Option<Next>) {
+        match self.document.save() {
+            Some(saved) => self.report_save(ctx, saved, next),
+            None => self.ask(ctx, Purpose::SaveAs, next),
+        }
+    }
+
+    fn report_save(&mut self, ctx: &Context, saved: Result<PathBuf>, next: Option<Next>) {
+        if let Some(path) = self.notices.check(saved) {
+            self.notices.add(Tone::News, format!("Saved {}", path.display()));
+            next.into_iter().for_each(|next| self.proceed(ctx, next));
+        }
+    }
+
+    pub(super) fn ask(&mut self, ctx: &Context, purpose: Purpose, next: Option<Next>) {
+        let (folder, stem) = (self.folder.clone(), self.document.stem());
+        let question = PathQuestion::new(ctx, purpose, folder, &stem, self.options.system_dialogs);
+        self.dialog = Some(Dialog::Path(question, next));
+    }
+
+    pub(super) fn use_path(&mut self, ctx: &Context, purpose: Purpose, path: &Path) {
+        self.answer(ctx, purpose, path, None);
+    }
+
+    fn answer(&mut self, ctx: &Context, purpose: Purpose, path: &Path, next: Option<Next>) {
+        self.folder = files::folder_of(path);
+        let selected = self.document.selected;
+        match purpose {
+            Purpose::Open => self.open(ctx, path),
+            Purpose::PictureToFit => self.fitting.open(ctx, path),
+            Purpose::Crown => self.set_crown(ctx, path),
+            Purpose::SaveAs => {
+                let saved = self.document.save_as(path);
+                self.report_save(ctx, saved.map(|()| path.to_owned()), next);
+            }
+            Purpose::SaveGrammar => {
+                let Some(text) = self.document.recipe().map(|recipe| self.editor.text(recipe).to_owned())
+                else {
+                    return;
+                };
+                let saved = self.document.save_grammar(path, &text);
+                self.report_save(ctx, saved.map(|()| path.to_owned()), next);
+            }
+            Purpose::Export(_) => self.exporter.request(path),
+            Purpose::Report => self.comparison.write_report(ctx, path),
+            Purpose::TextureFolder => _ = self.notices.check(self.textures.read_folder(path)),
+            Purpose::Parameter(name) => {
+                if let Some(recipe) = self.document.recipe_mut() {
+                    recipe.parameters.insert(name, path.to_string_lossy().as_ref().into());
+                }
+            }
+            Purpose::Surface => {
+                if let Some(surface) = self.document.garden_mut().and_then(|garden| selected.surface(garden))
+                {
+                    *surface = Some(path.to_owned());
+                }
+            }
+            Purpose::Model => {
+                if let (Some(garden), Part::Building(index)) = (self.document.garden_mut(), selected) {
+                    garden.buildings[index].model = Some(path.to_owned());
+                }
+            }
+        }
+    }
+
+    pub(super) fn show_dialog(&mut self, ctx: &Context) {
+        let Some(dialog) = self.dialog.take() else { return };
+        let kept = match dialog {
+            Dialog::Path(mut question, next) => match question.show(ctx) {
+                Some(Answer::Path(purpose, path)) => return self.answer(ctx, purpose, &path, next),
+                Some(Answer::Cancelled) => None,
+                None => Some(Dialog::Path(question, next)),
+            },
+            Dialog::Unsaved(next) => {
+                let text = format!("{} has changes that are not saved.", self.document.name);
+                match keep_or_discard(ctx, "Save your work?", &text, ["Save", "Cancel"]) {
+                    Some(Verdict::Keep) => return self.save(ctx, Some(next)),
+                    Some(Verdict::Discard) => return self.proceed(ctx, next),
+                    Some(Verdict::Undecided) => None,
+                    None => Some(Dialog::Unsaved(next)),
+                }
+            }
+            Dialog::Recover(slot) => {
+                let text = "The last window did not close, and left work that was not saved.";
+                match keep_or_discard(ctx, "Recover your work?", text, ["Recover", "Later"]) {
+                    Some(Verdict::Keep) => return self.recover(ctx, slot),
+                    Some(Verdict::Discard) => return slot.discard(),
+                    Some(Verdict::Undecided) => None,
+                    None => Some(Dialog::Recover(slot)),
+                }
+            }
+            Dialog::Export => self.exporter.dialog(ctx, &self.document, &mut self.queue).then_some(dialog),
+            Dialog::Gallery => {
+                self.gallery.show(ctx, self.document.garden().is_some(), &mut self.queue).then_some(dialog)
+            }
+            Dialog::Shortcuts => dialogs::shortcuts(ctx).then_some(dialog),
+        };
+        self.dialog = kept;
+    }
+
+    fn recover(&mut self, ctx: &Context, slot: Slot) {
+        if let Some(document) = self.notices.check(slot.read()) {
+            self.proceed(ctx, Next::Replace(Box::new(document)));
+            if let Some(recovery) = &mut self.recovery {
+                recovery.adopt(slot);
+            }
+        }
+    }
+}

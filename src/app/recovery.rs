@@ -1,0 +1,125 @@
+//! A copy of unsaved work, which outlives a crash.
+//!
+//! Each window keeps `NAME.toml` and holds a lock on `NAME.lock`. The system drops the lock when
+//! the process ends, so a copy whose lock is free was left by a window that did not close.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use super::document::{Content, Document};
+use super::widgets::file_name;
+use crate::error::Result;
+use crate::files;
+use crate::garden::Garden;
+use crate::recipe::Recipe;
+
+/// Starts the last line of a copy, which names the document. To TOML it is a comment.
+const ORIGIN: &str = "# unsaved work on ";
+
+pub struct Recovery {
+    folder: PathBuf,
+    slot: Option<Slot>,
+    /// What the copy holds.
+    kept: Option<Content>,
+}
+
+/// A copy's place, locked.
+pub struct Slot {
+    lock_path: PathBuf,
+    lock: File,
+}
+
+impl Recovery {
+    pub fn new(folder: PathBuf) -> Self {
+        Self { folder, slot: None, kept: None }
+    }
+
+    /// The newest copy that no open window owns.
+    pub fn orphan(&self) -> Option<Slot> {
+        let paths = fs::read_dir(&self.folder).ok()?.flatten().map(|entry| entry.path());
+        let mut copies: Vec<PathBuf> = paths.filter(|path| files::extension(path) == "toml").collect();
+        copies.sort_by_key(|path| fs::metadata(path).and_then(|file| file.modified()).ok());
+        copies.iter().rev().find_map(|copy| {
+            let lock_path = copy.with_extension("lock");
+            let lock = File::options().append(true).create(true).open(&lock_path).ok()?;
+            lock.try_lock().is_ok().then_some(Slot { lock_path, lock })
+        })
+    }
+
+    /// Brings the copy up to date, or removes it once the work is saved.
+    pub fn keep(&mut self, document: &Document) -> Result<()> {
+        if !document.is_unsaved() {
+            self.clear();
+        } else if self.kept.as_ref() != Some(&document.content) {
+            // Set first, so that a full disk is reported once for a change and not in every frame.
+            self.kept = Some(document.content.clone());
+            let slot = match self.slot.take() {
+                Some(slot) => slot,
+                None => Slot::new(&self.folder).map_err(|error| error.in_file(&self.folder))?,
+            };
+            self.slot.insert(slot).write(document)?;
+        }
+        Ok(())
+    }
+
+    pub fn clear(&mut self) {
+        self.kept = None;
+        if let Some(slot) = self.slot.take() {
+            slot.discard();
+        }
+    }
+
+    /// Takes an orphan over as this window's own copy.
+    pub fn adopt(&mut self, slot: Slot) {
+        self.clear();
+        self.slot = Some(slot);
+    }
+}
+
+impl Slot {
+    fn new(folder: &Path) -> Result<Self> {
+        fs::create_dir_all(folder)?;
+        let unique = tempfile::Builder::new().prefix("work-").suffix(".lock").tempfile_in(folder)?;
+        let (lock, lock_path) = unique.keep().map_err(|error| error.error)?;
+        lock.lock()?;
+        Ok(Self { lock_path, lock })
+    }
+
+    pub fn path(&self) -> PathBuf {
+        self.lock_path.with_extension("toml")
+    }
+
+    fn write(&self, document: &Document) -> Result<()> {
+        let own_file = document.path.as_ref().and_then(|path| std::path::absolute(path).ok());
+        let origin =
+            own_file.map_or_else(|| document.name.clone(), |path| path.to_string_lossy().into_owned());
+        let origin = serde_json::Value::from(origin);
+        let text = document.content.to_toml(&files::folder_of(&self.lock_path))?;
+        files::write(&self.path(), format!("{text}\n{ORIGIN}{origin}\n"))
+    }
+
+    /// The work, as a document that is still to be saved.
+    pub fn read(&self) -> Result<Document> {
+        let (path, folder) = (self.path(), files::folder_of(&self.lock_path));
+        let text = files::read_text(&path)?;
+        let origin =
+            text.lines().last().and_then(|line| serde_json::from_str(line.strip_prefix(ORIGIN)?).ok());
+        let origin: PathBuf = origin.unwrap_or_else(|| "recovered".into());
+        // Not checked as a file that is opened would be: a half-typed grammar is work too.
+        let content = match Garden::is_at(&path) {
+            true => Garden::from_toml(&text, &folder).map(Content::Garden),
+            false => Recipe::from_toml(&text, &folder).map(Content::Plant),
+        };
+        let content = content.map_err(|error| error.in_file(&path))?;
+        let mut document = Document::unsaved(&file_name(&origin), content);
+        document.path = origin.is_absolute().then_some(origin);
+        Ok(document)
+    }
+
+    pub fn discard(self) {
+        // What cannot be removed is offered again, which loses nothing.
+        _ = fs::remove_file(self.path());
+        drop(self.lock);
+        _ = fs::remove_file(self.lock_path);
+    }
+}

@@ -1,0 +1,217 @@
+//! The scene on screen, which is regrown in the background whenever its recipe changes.
+
+use std::time::{Duration, Instant};
+
+use eframe::egui::Context;
+use glam::Vec3;
+
+use super::document::Content;
+use super::task::Task;
+use crate::error::{Error, Result};
+use crate::garden::{self, Origin};
+use crate::geom::Bounds;
+use crate::job::{Job, milliseconds_since};
+use crate::recipe::{self, Grower, Plant, Recipe};
+use crate::render::outline;
+use crate::scene::{Animation, Scene};
+
+/// While a slider is dragged, a growth is left this long to finish, or none would ever be seen.
+const PATIENCE: Duration = Duration::from_millis(1500);
+/// The room that is shown of a garden with hardly a plant in it.
+const CLEARING: Bounds = Bounds { min: Vec3::new(-12.0, 0.0, -8.0), max: Vec3::new(12.0, 10.0, 8.0) };
+
+pub struct Stage {
+    pub scene: Scene,
+    pub animation: Animation,
+    /// Rises whenever the scene changes in any way.
+    pub version: u64,
+    /// Why the last growth failed. The scene is then the last good one.
+    pub fault: Option<Error>,
+    pub warnings: Vec<String>,
+    /// How long the last growth took, from its request to its scene.
+    pub milliseconds: f64,
+    /// The branches of all instances together.
+    pub branches: usize,
+    order: Option<Order>,
+    task: Option<Task<(Harvest, f64)>>,
+    /// The last result that was no draft. Later growths reuse what they can of it.
+    settled: Option<Harvest>,
+}
+
+#[derive(Clone)]
+struct Order {
+    content: Content,
+    /// A draft is one of a quick series, and skips calibration.
+    is_draft: bool,
+}
+
+#[derive(Clone)]
+enum Harvest {
+    Plant(Box<Plant>),
+    Garden(Box<garden::Grown>),
+}
+
+impl Default for Stage {
+    fn default() -> Self {
+        let scene = Scene::default();
+        Self {
+            animation: Animation::new(&scene),
+            scene,
+            version: 0,
+            fault: None,
+            warnings: Vec::new(),
+            milliseconds: 0.0,
+            branches: 0,
+            order: None,
+            task: None,
+            settled: None,
+        }
+    }
+}
+
+impl Stage {
+    /// Starts to grow `content`, unless it has grown or is growing. Stale work is cancelled.
+    pub fn order(&mut self, ctx: &Context, grower: &Grower, content: &Content, is_draft: bool) {
+        let is_ordered = self
+            .order
+            .as_ref()
+            .is_some_and(|order| order.content == *content && (is_draft || !order.is_draft));
+        if is_ordered || (is_draft && self.task.as_ref().is_some_and(|task| task.age() < PATIENCE)) {
+            return;
+        }
+        let order = Order { content: content.clone(), is_draft };
+        let (grower, settled, start) = (grower.clone(), self.settled.clone(), Instant::now());
+        self.order = Some(order.clone());
+        self.task = Some(Task::spawn(ctx, move |job| {
+            Ok((order.grow(&grower, settled.as_ref(), job)?, milliseconds_since(start)))
+        }));
+    }
+
+    /// Puts a finished growth on the stage. Says whether one came that was no draft.
+    pub fn receive(&mut self) -> bool {
+        let Some((result, warnings)) = Task::collect(&mut self.task) else { return false };
+        (self.warnings, self.fault) = (warnings, result.as_ref().err().cloned());
+        let Ok((harvest, milliseconds)) = result else { return false };
+        self.scene = match &harvest {
+            Harvest::Plant(plant) => Scene::from(Plant::clone(plant)),
+            Harvest::Garden(grown) => grown.scene().clone(),
+        };
+        self.animation.follow(&self.scene);
+        let counts: Vec<usize> =
+            self.scene.plants().iter().map(|plant| plant.tree().branch_count()).collect();
+        self.branches = self.scene.instances.iter().map(|instance| counts[instance.plant]).sum();
+        (self.version, self.milliseconds) = (self.version + 1, milliseconds);
+        let is_settled = self.order.as_ref().is_some_and(|order| !order.is_draft);
+        if is_settled {
+            self.settled = Some(harvest);
+        }
+        is_settled
+    }
+
+    /// Moves the wind and the swinging wood on, and asks for frames while they move.
+    pub fn animate(&mut self, ctx: &Context) {
+        if self.animation.step(&mut self.scene, ctx.input(|input| input.stable_dt)) {
+            self.version += 1;
+        }
+        if !self.animation.is_at_rest() {
+            ctx.request_repaint();
+        }
+    }
+
+    /// Grows everything afresh, since a file that it reads has changed.
+    pub fn forget(&mut self) {
+        (self.order, self.task, self.settled) = (None, None, None);
+    }
+
+    /// Lets go of what belongs to another document. Its scene stays until the next one has grown.
+    pub fn change_over(&mut self) {
+        self.forget();
+        (self.fault, self.warnings) = (None, Vec::new());
+    }
+
+    /// The running growth, and how long it has run.
+    pub fn task_job(&self) -> Option<(&Job, Duration)> {
+        self.task.as_ref().map(|task| (task.job(), task.age()))
+    }
+
+    pub fn is_growing(&self) -> bool {
+        self.task.is_some()
+    }
+
+    /// A plant as it last grew to its full size, by its index in the scene.
+    pub fn settled_plant(&self, index: usize) -> Option<&Plant> {
+        self.settled.as_ref()?.plant(index)
+    }
+
+    pub fn origin(&self, instance: usize) -> Option<Origin> {
+        match self.settled.as_ref()? {
+            Harvest::Plant(_) => None,
+            Harvest::Garden(grown) => grown.origin(instance),
+        }
+    }
+
+    pub fn is_garden(&self) -> bool {
+        matches!(self.settled, Some(Harvest::Garden(_)))
+    }
+
+    /// The box round the scene. For one plant it is its adult's, which neither age nor a cut changes.
+    pub fn bounds(&self) -> Bounds {
+        match &self.settled {
+            Some(Harvest::Plant(plant)) => plant.adult.tree.bounds(),
+            _ => self.scene.bounds(),
+        }
+    }
+
+    /// What a camera should take in: also the room that a young plant will need, or an empty lawn.
+    pub fn outline(&self) -> Vec<Vec3> {
+        let mut points = outline(&self.scene);
+        match &self.settled {
+            Some(Harvest::Plant(plant)) if plant.recipe().age < 1.0 => {
+                points.extend(plant.adult.tree.positions())
+            }
+            Some(Harvest::Garden(_)) if self.scene.instance_count() < 2 => points.extend(CLEARING.corners()),
+            _ => {}
+        }
+        points
+    }
+}
+
+impl Harvest {
+    fn plant(&self, index: usize) -> Option<&Plant> {
+        match self {
+            Self::Plant(plant) => Some(plant),
+            Self::Garden(grown) => grown.scene().plants().get(index),
+        }
+    }
+}
+
+impl Order {
+    fn grow(mut self, grower: &Grower, settled: Option<&Harvest>, job: &Job) -> Result<Harvest> {
+        if self.is_draft {
+            // The window blows its own wind, so it need not wait for the recipe's seconds of it.
+            self.content.shared_settings().insert("wind.time".into(), 0.into());
+        }
+        let hold_size = |index: usize, recipe: &mut Recipe| {
+            let before = settled.and_then(|settled| settled.plant(index)).filter(|_| self.is_draft);
+            // A change of look or age keeps the recipe's size, and with it the very same adult.
+            if let Some(plant) = before.filter(|plant| plant.recipe().unfinished() != recipe.unfinished()) {
+                *recipe = plant.hold_size(recipe);
+            }
+        };
+        match self.content {
+            Content::Plant(mut recipe) => {
+                hold_size(0, &mut recipe);
+                let previous = if let Some(Harvest::Plant(plant)) = settled { Some(&**plant) } else { None };
+                let context = recipe::Context { previous, ..Default::default() };
+                Ok(Harvest::Plant(Box::new(grower.grow_in(&recipe, context, job)?)))
+            }
+            Content::Garden(mut garden) => {
+                for (index, plant) in garden.plants.iter_mut().enumerate() {
+                    hold_size(index, &mut plant.recipe);
+                }
+                let previous = if let Some(Harvest::Garden(grown)) = settled { Some(&**grown) } else { None };
+                Ok(Harvest::Garden(Box::new(garden.grow(grower, previous, job)?)))
+            }
+        }
+    }
+}

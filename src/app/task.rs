@@ -1,0 +1,64 @@
+//! Work that runs off the interface's thread.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{Receiver, channel};
+use std::time::{Duration, Instant};
+
+use eframe::egui::Context;
+
+use crate::error::{Error, Result};
+use crate::job::Job;
+
+/// A running job. Dropping it cancels the job and throws its result away.
+pub struct Task<T> {
+    job: Job,
+    started: Instant,
+    outcome: Receiver<Result<T>>,
+}
+
+impl<T: Send + 'static> Task<T> {
+    /// Starts some work, and wakes the window when it ends.
+    pub fn spawn(ctx: &Context, work: impl FnOnce(&Job) -> Result<T> + Send + 'static) -> Self {
+        let (job, (sender, outcome)) = (Job::new(), channel());
+        let (own_job, own_sender, ctx) = (job.clone(), sender.clone(), ctx.clone());
+        // Threads of its own, or the wind in the next frame would queue behind a long search.
+        match rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build() {
+            Ok(pool) => pool.spawn(move || {
+                let result = catch_unwind(AssertUnwindSafe(|| work(&own_job)));
+                let panicked =
+                    |_| Err(Error::input("the work ended in a panic; the terminal has its message"));
+                _ = own_sender.send(result.unwrap_or_else(panicked));
+                ctx.request_repaint();
+            }),
+            Err(error) => _ = sender.send(Err(Error::limit(format!("cannot start a thread: {error}")))),
+        }
+        Self { job, started: Instant::now(), outcome }
+    }
+}
+
+impl<T> Task<T> {
+    pub fn job(&self) -> &Job {
+        &self.job
+    }
+
+    pub fn age(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// The result, once, when the work has ended.
+    pub fn poll(&self) -> Option<Result<T>> {
+        self.outcome.try_recv().ok()
+    }
+
+    /// The result and the warnings of a task that has ended, which leaves its slot empty.
+    pub fn collect(slot: &mut Option<Self>) -> Option<(Result<T>, Vec<String>)> {
+        let result = slot.as_ref()?.poll()?;
+        Some((result, slot.take()?.job.take_warnings()))
+    }
+}
+
+impl<T> Drop for Task<T> {
+    fn drop(&mut self) {
+        self.job.cancel();
+    }
+}

@@ -1,0 +1,187 @@
+//! The bridge from the renderer to egui. A scene is drawn again only when something has changed.
+
+use std::time::Instant;
+
+use eframe::egui::{Color32, Pos2, Rect, TextureId, Ui, pos2};
+use eframe::egui_wgpu::RenderState;
+use glam::{Vec2, Vec3};
+
+use super::stage::Stage;
+use crate::error::Result;
+use crate::job::milliseconds_since;
+use crate::render::{Camera, Detail, Gpu, Hit, Legend, Renderer, View};
+
+/// While things move, a scene that takes more milliseconds than this is drawn more roughly.
+const FRAME_BUDGET: f64 = 45.0;
+/// The share of the screen's resolution at each step of roughness.
+const ROUGH_SCALES: [f32; 5] = [1.0, 0.75, 0.6, 0.5, 0.4];
+/// How far from the cursor a twig is still found, in points.
+const PICK_REACH: f32 = 6.0;
+
+/// The window's device, as the renderer and as egui see it.
+#[derive(Clone)]
+pub struct Graphics {
+    pub gpu: Gpu,
+    egui: RenderState,
+}
+
+impl Graphics {
+    pub fn new(context: &eframe::CreationContext) -> Result<Self> {
+        let egui = context.wgpu_render_state.clone().ok_or_else(Gpu::missing)?;
+        Ok(Self { gpu: Gpu::wrap(&egui.adapter, egui.device.clone(), egui.queue.clone())?, egui })
+    }
+}
+
+pub struct Viewport {
+    /// Where it is in the window.
+    pub rect: Rect,
+    /// Frames a second, when the scene was last drawn.
+    pub frame_rate: f32,
+    graphics: Graphics,
+    renderer: Renderer,
+    texture: Option<TextureId>,
+    /// The scene's version, the view and the size that the texture shows.
+    shown: Option<(u64, View, [u32; 2])>,
+    is_rough: bool,
+    /// An index into [`ROUGH_SCALES`].
+    roughness: usize,
+    /// The milliseconds that the last fine picture took.
+    fine_cost: f64,
+    has_just_drawn: bool,
+}
+
+impl Viewport {
+    pub fn new(graphics: &Graphics) -> Self {
+        Self {
+            rect: Rect::from_min_max(Pos2::ZERO, pos2(4.0, 3.0)),
+            frame_rate: 0.0,
+            renderer: Renderer::new(&graphics.gpu),
+            graphics: graphics.clone(),
+            texture: None,
+            shown: None,
+            is_rough: false,
+            roughness: 2,
+            fine_cost: 0.0,
+            has_just_drawn: false,
+        }
+    }
+
+    /// Whether a fine picture is quick enough to be drawn in every frame.
+    pub fn is_quick(&self) -> bool {
+        self.fine_cost <= FRAME_BUDGET
+    }
+
+    /// Paints the stage into `rect`. `is_moving` says that more changes are about to follow.
+    pub fn paint(&mut self, ui: &Ui, stage: &Stage, view: &View, is_moving: bool) -> Result<()> {
+        if std::mem::take(&mut self.has_just_drawn) {
+            let rate = 1.0 / ui.input(|input| input.unstable_dt).max(1e-3);
+            let is_near = (0.5..2.0).contains(&(rate / self.frame_rate));
+            self.frame_rate += (rate - self.frame_rate) * if is_near { 0.15 } else { 1.0 };
+        }
+        if stage.version == 0 {
+            return Ok(());
+        }
+        let size = self.pixels(ui.pixels_per_point());
+        let is_shown = self.shown.as_ref().is_some_and(|(version, shown, shown_size)| {
+            (*version, *shown_size) == (stage.version, size) && shown == view
+        });
+        if !is_shown || (self.is_rough && !is_moving) {
+            self.shown = Some((stage.version, view.clone(), size));
+            self.is_rough = is_moving && !self.is_quick();
+            self.draw(stage, view, size)?;
+            self.has_just_drawn = true;
+            ui.ctx().request_repaint();
+        }
+        if let Some(texture) = self.texture {
+            ui.painter().image(
+                texture,
+                self.rect,
+                Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)),
+                Color32::WHITE,
+            );
+        }
+        Ok(())
+    }
+
+    fn draw(&mut self, stage: &Stage, view: &View, size: [u32; 2]) -> Result<()> {
+        let start = Instant::now();
+        let picture = if self.is_rough {
+            let detail = Detail::Auto(if self.roughness == 0 { 1.0 } else { 0.5 });
+            let rough = View {
+                antialias: false,
+                shadows: view.shadows && self.roughness == 0,
+                detail,
+                ..view.clone()
+            };
+            let size = size.map(|side| (side as f32 * ROUGH_SCALES[self.roughness]) as u32);
+            self.renderer.draw(&stage.scene, &rough, size)?
+        } else {
+            self.renderer.draw(&stage.scene, view, size)?
+        };
+        self.graphics.gpu.wait()?;
+        match milliseconds_since(start) {
+            cost if !self.is_rough => self.fine_cost = cost,
+            cost if cost > FRAME_BUDGET => self.roughness = (self.roughness + 1).min(ROUGH_SCALES.len() - 1),
+            cost if cost < FRAME_BUDGET / 3.0 => self.roughness = self.roughness.saturating_sub(1),
+            _ => {}
+        }
+        let (RenderState { device, renderer, .. }, filter) = (&self.graphics.egui, wgpu::FilterMode::Linear);
+        match self.texture {
+            Some(id) => renderer.write().update_egui_texture_from_wgpu_texture(device, &picture, filter, id),
+            None => self.texture = Some(renderer.write().register_native_texture(device, &picture, filter)),
+        }
+        Ok(())
+    }
+
+    /// Its size in the screen's own pixels.
+    pub fn pixels(&self, pixels_per_point: f32) -> [u32; 2] {
+        (self.size() * pixels_per_point).round().max(Vec2::ONE).as_uvec2().into()
+    }
+
+    pub fn size(&self) -> Vec2 {
+        Vec2::new(self.rect.width(), self.rect.height()).max(Vec2::ONE)
+    }
+
+    pub fn aspect(&self) -> f32 {
+        self.size().x / self.size().y
+    }
+
+    pub fn legend(&self) -> Option<Legend> {
+        self.renderer.legend()
+    }
+
+    /// The branch at a point of the window.
+    pub fn pick(&mut self, stage: &Stage, view: &View, at: Pos2) -> Option<Hit> {
+        let (size, pixel) = (self.pixels(1.0), self.local(at));
+        // A device that fails here fails to draw too, which is reported.
+        self.renderer.pick(&stage.scene, view, size, pixel, PICK_REACH as u32).ok()?
+    }
+
+    pub fn project(&self, camera: &Camera, point: Vec3) -> Option<Pos2> {
+        camera.project(point, self.size()).map(|pixel| self.rect.min + pixel.to_array().into())
+    }
+
+    /// The point of the scene that is under one of the window's, at a depth from the eye.
+    pub fn point_at(&self, camera: &Camera, at: Pos2, depth: f32) -> Vec3 {
+        camera.unproject(self.local(at), self.size(), camera.eye() + camera.forward() * depth)
+    }
+
+    /// Where the line of sight through a point of the window meets a level plane, if it does nearby.
+    pub fn level_at(&self, camera: &Camera, at: Pos2, height: f32) -> Option<Vec3> {
+        let (eye, ray) = (camera.eye(), camera.ray(self.local(at), self.size()));
+        let distance = (height - eye.y) / ray.y;
+        (0.0..camera.distance * 20.0).contains(&distance).then(|| eye + ray * distance)
+    }
+
+    fn local(&self, at: Pos2) -> Vec2 {
+        Vec2::new(at.x - self.rect.min.x, at.y - self.rect.min.y)
+    }
+}
+
+impl Drop for Viewport {
+    fn drop(&mut self) {
+        if let Some(texture) = self.texture {
+            self.graphics.egui.renderer.write().free_texture(&texture);
+        }
+    }
+}
