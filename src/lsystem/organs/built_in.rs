@@ -129,7 +129,7 @@ const SHEETS: [Sheet; 16] = [
         grid: [4, 5],
         surface: |x, y| revolved(x, y, 0.014 + 0.04 * (ramp(0.6, 0.8, y) - ramp(0.8, 1.0, y))),
         covers: |_, _| true,
-        color: |_, y| Vec3::new(1.0, 0.62 + 0.15 * y, 0.03),
+        color: |_, y| Vec3::splat(0.8 + 0.2 * y),
     },
     Sheet {
         name: "anther",
