@@ -1,6 +1,7 @@
 //! The `grow` command.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use serde_json::json;
 
@@ -8,24 +9,29 @@ use super::Shell;
 use super::export_options::ExportOptions;
 use super::picture_options::PictureOptions;
 use super::plant_options::PlantOptions;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::export::{self, Format};
+use crate::files;
+use crate::garden::Garden;
+use crate::job::milliseconds_since;
 use crate::recipe::{Plant, Recipe};
+use crate::render::Renderer;
 use crate::scene::Scene;
-use crate::{export, files};
 
+const OUTPUTS: &str = "png, jpg, gif, glb, obj, ply, rib, svg, csv, swc, toml or json";
 const EXAMPLES: &str = "Examples:
   arborlab grow --crown teapot --generator particles --branches 10000 -o tree.png
   arborlab grow oak --seed 7 --set season=6 -o oak.glb -o oak.toml
   arborlab grow birch --wind 12 --frames 40 -o wind.gif
-  arborlab grow avenue -o avenue.png";
+  arborlab grow proctree --pull 40:200,0,0 --mode modelling -o bent.csv
+  arborlab grow avenue --age 0.6 --set season=6 -o avenue.png";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// A preset's name, or a recipe, garden, grammar, skeleton or proctree file
     file: Option<PathBuf>,
-    /// A file to write, by its extension: png, jpg, gif, glb, obj, ply, rib, svg, csv, swc, toml or json
-    #[arg(short, long, value_name = "OUT")]
+    #[arg(short, long, value_name = "OUT", help = format!("A file to write, by its extension: {OUTPUTS}"))]
     output: Vec<PathBuf>,
     #[command(flatten)]
     plant: PlantOptions,
@@ -35,26 +41,110 @@ pub struct Args {
     export: ExportOptions,
 }
 
-pub fn run(args: Args, shell: &Shell) -> Result<()> {
-    let (registry, job) = (shell.grower.registry(), &shell.job);
-    let recipe = match &args.file {
-        Some(file) => Recipe::open(file, registry, job)?,
-        None => Recipe::default(),
-    };
-    let recipe = args.plant.apply(recipe, registry)?;
-    let mut renderer = args.picture.renderer(&args.output)?;
-    let plant = shell.with_progress(|| shell.grower.grow(&recipe, job))?;
-    let scene = Scene::from(plant.clone());
-    for path in &args.output {
-        match (files::extension(path).as_str(), &mut renderer) {
-            ("toml", _) => recipe.save(path)?,
-            (_, Some(renderer)) if PictureOptions::takes(path) => {
-                shell.with_progress(|| args.picture.write(renderer, &scene, path, job))?
+/// What an output's extension asks for.
+#[derive(PartialEq)]
+enum Output {
+    /// The recipe or the garden.
+    Toml,
+    /// proctree's file.
+    Json,
+    Picture,
+    Export,
+}
+
+impl Output {
+    fn of(path: &Path) -> Result<Self> {
+        match files::extension(path).as_str() {
+            _ if path.is_dir() => Err(Error::input("this is a folder; name a file in it").in_file(path)),
+            "toml" => Ok(Self::Toml),
+            "json" => Ok(Self::Json),
+            _ if PictureOptions::takes(path) => Ok(Self::Picture),
+            _ if Format::of(path).is_ok() => Ok(Self::Export),
+            _ => {
+                Err(Error::input(format!("the extension names no output; choose from {OUTPUTS}"))
+                    .in_file(path))
             }
-            _ => export::write(&scene, path, &args.export.options(), job)?,
         }
     }
-    report(&plant, shell)
+}
+
+pub fn run(args: Args, shell: &Shell) -> Result<()> {
+    args.export.options().check()?;
+    let outputs = args.output.iter().map(|path| Ok((path.as_path(), Output::of(path)?)));
+    let outputs = outputs.collect::<Result<Vec<_>>>()?;
+    match &args.file {
+        Some(file) if Garden::is_at(file) => args.grow_garden(file, &outputs, shell),
+        _ => args.grow_plant(&outputs, shell),
+    }
+}
+
+impl Args {
+    fn grow_plant(&self, outputs: &[(&Path, Output)], shell: &Shell) -> Result<()> {
+        let (registry, job) = (shell.grower.registry(), &shell.job);
+        let recipe = match &self.file {
+            Some(file) => Recipe::open(file, registry, job)?,
+            None => Recipe::default(),
+        };
+        let recipe = self.plant.apply(recipe, registry)?;
+        for (path, _) in outputs.iter().filter(|(_, output)| *output == Output::Json) {
+            recipe.check_proctree().map_err(|error| error.in_file(path))?;
+        }
+        let renderer = self.picture.renderer(&self.output)?;
+        let plant = shell.with_progress(|| self.plant.grow(&recipe, &shell.grower, job))?;
+        self.write(&Scene::from(plant.clone()), outputs, renderer, shell, |path, output| match output {
+            Output::Json => plant.save_proctree(path, job),
+            _ => plant.recipe().save(path),
+        })?;
+        report(&plant, shell)
+    }
+
+    fn grow_garden(&self, file: &Path, outputs: &[(&Path, Output)], shell: &Shell) -> Result<()> {
+        let garden = self.plant.apply_to_garden(Garden::open(file, shell.grower.registry())?)?;
+        if let Some((path, _)) = outputs.iter().find(|(_, output)| *output == Output::Json) {
+            return Err(Error::input("JSON holds only one proctree; save a garden as TOML").in_file(path));
+        }
+        let (renderer, start) = (self.picture.renderer(&self.output)?, Instant::now());
+        let grown = shell.with_progress(|| garden.grow(&shell.grower, None, &shell.job))?;
+        let ms = milliseconds_since(start);
+        self.write(grown.scene(), outputs, renderer, shell, |path, _| garden.save(path))?;
+        report_garden(grown.scene(), ms, shell)
+    }
+
+    /// Writes each output. `save` writes those that hold what the scene grew from.
+    fn write(
+        &self,
+        scene: &Scene,
+        outputs: &[(&Path, Output)],
+        mut renderer: Option<Renderer>,
+        shell: &Shell,
+        save: impl Fn(&Path, &Output) -> Result<()>,
+    ) -> Result<()> {
+        outputs.iter().try_for_each(|(path, output)| {
+            shell.with_progress(|| match (output, &mut renderer) {
+                (Output::Toml | Output::Json, _) => save(path, output),
+                (Output::Picture, Some(renderer)) => self.picture.write(renderer, scene, path, &shell.job),
+                _ => export::write(scene, path, &self.export.options(), &shell.job),
+            })
+        })
+    }
+}
+
+fn report_garden(scene: &Scene, ms: f64, shell: &Shell) -> Result<()> {
+    let own: Vec<usize> = scene.plants().iter().map(|plant| plant.tree().branch_count()).collect();
+    let branches: usize = scene.instances.iter().map(|instance| own[instance.plant]).sum();
+    let (plants, distinct) = (scene.instance_count(), scene.merged().plants().len());
+    let report = json!({
+        "plants": plants,
+        "distinct": distinct,
+        "branches": branches,
+        "target_met": scene.plants().iter().all(Plant::target_met),
+        "truncated": scene.plants().iter().any(|plant| plant.adult.tree.is_truncated()),
+        "crown": null,
+        "ms": { "generate": ms },
+    });
+    shell.report(report, || {
+        format!("garden: {plants} plants ({distinct} distinct), {branches} branches in {ms:.0} ms")
+    })
 }
 
 fn report(plant: &Plant, shell: &Shell) -> Result<()> {

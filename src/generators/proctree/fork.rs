@@ -7,7 +7,7 @@ use glam::{DMat3, DQuat, DVec3, Vec3, Vec3Swizzles};
 use super::TWIG;
 use super::keys::SEED;
 use crate::error::{Error, Result};
-use crate::generators::Request;
+use crate::generators::{Request, Step};
 use crate::params::Params;
 use crate::tree::{NO_PARENT, Organ, Tree};
 
@@ -150,13 +150,13 @@ pub(super) fn grow(request: &Request, branches: usize) -> Result<Tree> {
 
     let foot = Some(radius.min(reach) / rule.radius_factor).filter(|foot| foot.is_normal()).unwrap_or(radius);
     let (mut parents, mut positions, mut radii) = (vec![NO_PARENT], vec![Vec3::ZERO], vec![foot as f32]);
-    let mut twigs = Vec::new();
+    let (mut twigs, mut depths) = (Vec::new(), vec![0]);
     while let Some(mut node) = waiting.pop() {
         let id = parents.len() as u32;
         if id.is_multiple_of(1 << 14) {
             request.job.advance(id as f32 / branches as f32)?;
         }
-        if !(node.point.length() + node.reach < FARTHEST) {
+        if !(0.0..FARTHEST).contains(&(node.point.length() + node.reach)) {
             return Err(Error::limit(format!(
                 "the branches lengthen past the limit of {FARTHEST:e} m; lower `length_falloff_power`, \
                  `length_falloff_factor` or `taper_rate`"
@@ -168,6 +168,11 @@ pub(super) fn grow(request: &Request, branches: usize) -> Result<Tree> {
         parents.push(node.parent);
         positions.push(node.point.as_vec3());
         radii.push((node.radius as f32).max(f32::MIN_POSITIVE));
+        depths.push(if let Kind::Fork(counters) = node.kind {
+            rule.levels - counters.level
+        } else {
+            rule.levels + 1
+        } as u8);
         match node.kind {
             Kind::Fork(counters) => waiting.extend(rule.fork(id, node, counters).into_iter().rev()),
             Kind::Tip(normal) if twig_side > 0.0 => twigs.push(twig(id, node, normal, twig_side)),
@@ -178,10 +183,27 @@ pub(super) fn grow(request: &Request, branches: usize) -> Result<Tree> {
     let mut tree = Tree::from_depth_first(parents, positions);
     tree.start_radii = (0..radii.len()).map(|node| radii[tree.parent(node)]).collect();
     tree.radii = radii;
+    tree.drawn = (0..depths.len()).map(|node| tree.segment(node) != Vec3::ZERO).collect();
+    show_levels(&tree, &depths, request)?;
     if !twigs.is_empty() {
         (tree.dressing.shapes, tree.dressing.organs) = (vec![TWIG.clone()], twigs);
     }
     Ok(tree)
+}
+
+/// Shows the trunk, and then each level of forks.
+fn show_levels(tree: &Tree, depths: &[u8], request: &Request) -> Result<()> {
+    (0..=request.params.count("levels") as u8 + 1).try_for_each(|depth| {
+        request.show(|| {
+            let nodes = || (1..depths.len()).filter(|&node| depths[node] <= depth);
+            let lines: Vec<_> =
+                nodes().map(|node| [tree.parent(node), node].map(|end| tree.positions[end])).collect();
+            let points =
+                nodes().filter(|&node| depths[node] == depth).map(|node| tree.positions[node]).collect();
+            Step { caption: format!("level {depth}: {} branches", lines.len()), lines, points }
+        });
+        request.job.check()
+    })
 }
 
 fn twig(id: u32, tip: Node, normal: DVec3, side: f32) -> Organ {
