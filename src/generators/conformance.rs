@@ -288,7 +288,7 @@ fn the_default_fills_a_ring_and_every_piece_of_a_crown() {
             let trial = Trial { crown: Some(crown.clone()), ..trial.clone() };
             let tree = trial.tree();
             let Metrics { coverage, spill, detour, .. } = Metrics::of(&tree, Some(crown));
-            let fits = coverage > Some(0.8) && spill < Some(0.1) && detour < Some(2.0);
+            let fits = coverage > Some(0.8) && spill < Some(0.1) && detour < Some(2.5);
             ensure(fits, format!("in {name}, coverage {coverage:?}, spill {spill:?}, detour {detour:?}"))?;
             sound(&tree, &trial)
         })

@@ -66,9 +66,9 @@ impl RadiusRule {
             tips => (tips as f32).powf(self.exponent.recip()),
         };
         let tip = if self.tip > 0.0 { self.tip } else { automatic_tip(tree, in_tips(tips[0])) };
-        for node in 0..count {
+        for (node, &tips) in tips.iter().enumerate() {
             let parent = tree.parent(node);
-            tree.radii[node] = tip * in_tips(tips[node]);
+            tree.radii[node] = tip * in_tips(tips);
             let carries_axis = !(leaders[parent] as u32) as usize == node;
             tree.start_radii[node] = tree.radii[if carries_axis { parent } else { node }];
         }

@@ -95,8 +95,8 @@ pub(crate) fn whole(numbers: Vec4) -> UVec4 {
 /// Sets the bits `from..to` of a column.
 #[inline]
 pub(super) fn fill_span(column: &mut [u64], from: usize, to: usize) {
-    for word in from / 64..to.div_ceil(64) {
+    for (word, bits) in column.iter_mut().enumerate() {
         let below = |bit: usize| u64::MAX.unbounded_shr((word * 64 + 64).saturating_sub(bit) as u32);
-        column[word] |= below(to) & !below(from);
+        *bits |= below(to) & !below(from);
     }
 }

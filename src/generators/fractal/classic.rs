@@ -9,16 +9,19 @@ use crate::generators::Request;
 use crate::rng;
 use crate::tree::TreeBuilder;
 
-/// Growth starts again, up to `RESTARTS` times, when fewer branches than this grow.
-const FEWEST_BRANCHES: usize = 30;
+/// How often growth starts again when it dies out.
 const RESTARTS: u64 = 100;
 
+/// The source starts again only under 30 branches. Here any tree that dies out does, so that the
+/// count can be relied on; the largest is kept.
 pub fn grow(request: &Request, wood: &mut TreeBuilder) -> Result<()> {
     for attempt in 0..=RESTARTS {
-        *wood = TreeBuilder::new();
-        try_once(request, wood, attempt)?;
-        if wood.branch_count() >= FEWEST_BRANCHES.min(request.params.count("count")) || request.is_full(wood)
-        {
+        let mut tried = TreeBuilder::new();
+        try_once(request, &mut tried, attempt)?;
+        if tried.branch_count() > wood.branch_count() {
+            *wood = tried;
+        }
+        if wood.branch_count() >= request.params.count("count") || request.is_full(wood) {
             break;
         }
     }

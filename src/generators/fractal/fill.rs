@@ -131,7 +131,7 @@ pub fn grow(request: &Request, wood: &mut TreeBuilder) -> Result<()> {
         }
         let last = sizes.len() - 1;
         for batch in buds.chunks(BATCH) {
-            request.job.check()?;
+            request.job.advance(generation as f32 / (last + 4) as f32)?;
             let twigs = generation >= last;
             let (grown, at_wall) =
                 filling.fork(batch, &mut sizes[generation.min(last)], twigs, wood, &mut next);

@@ -70,7 +70,7 @@ impl Generator for Fractal {
             Some(_) if request.is_classic() => Dial::power("count", branches, 1.0),
             Some(crown) => Dial::power("length", (2.25 * crown.volume() / branches).cbrt(), -3.0),
             None => {
-                let forks = regular.map_or(2.2, f64::from);
+                let forks = regular.map_or(2.35, f64::from);
                 let depth = (branches * (forks - 1.0) / forks).max(1.1).log(forks);
                 Dial::power("depth", depth, depth * forks.ln())
             }

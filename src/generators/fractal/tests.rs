@@ -47,6 +47,15 @@ fn classic_shoots_have_one_length_and_end_in_the_crown() {
 }
 
 #[test]
+fn a_classic_tree_that_dies_out_starts_again() {
+    // Shoots this long die out in most attempts.
+    let trial = Trial::in_ball(&Fractal).classic().with("length", 0.55).with("count", 1000);
+    for seed in 1..=8 {
+        assert_eq!(Trial { seed, ..trial.clone() }.tree().branch_count(), 1000);
+    }
+}
+
+#[test]
 fn a_stack_goes_deepest_and_a_queue_least_deep() {
     let [queue, random, stack] = ["queue", "random", "stack"].map(|order| {
         depths(&Trial::in_ball(&Fractal).classic().with("order", order).tree()).into_iter().max()

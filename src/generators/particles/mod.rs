@@ -85,8 +85,13 @@ impl Generator for Particles {
     }
 
     fn dial(&self, request: &Request, branches: usize) -> Option<Dial> {
-        let per_particle = if request.is_classic() { 10.0 } else { 3.08 };
-        Some(Dial::power("particles", branches as f64 / per_particle, 1.0))
+        let branches = branches as f64;
+        Some(if request.is_classic() {
+            // The more there are, the sooner they merge.
+            Dial::power("particles", 1000.0 * (branches / 10_000.0).powf(1.0 / 0.72), 0.72)
+        } else {
+            Dial::power("particles", branches / 3.08, 1.0)
+        })
     }
 
     fn grow(&self, request: &Request) -> Result<Tree> {

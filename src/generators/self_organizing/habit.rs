@@ -6,6 +6,8 @@ use crate::generators::{Request, scaffold, variant_param};
 use crate::params::{Param, Schema};
 
 const FREE_INTERNODE: f32 = 0.2;
+/// A crown that is not full after this many seasons never will be.
+const MAX_SEASONS: f32 = 2000.0;
 /// The most internodes that the trunk grows in a season.
 const LONGEST_SHOOT: f32 = 4.0;
 
@@ -26,7 +28,7 @@ pub fn schema() -> Schema {
             "seasons",
             18.0,
             1.0..=200.0,
-            "Seasons of growth; a fraction grows part of the last. Unless it is set, a crown is filled.",
+            "Seasons of growth; a fraction grows part of the last. Unless it is set, it suits a crown.",
         ),
         metres("internode", 0.0, 100.0, "Length of a segment; 0 is 0.2 m, or suits it to the crown.")
             .logarithmic(),
@@ -80,6 +82,7 @@ pub struct Habit {
     /// Whether buds compete for space in a crown, rather than for light.
     pub fills: bool,
     pub internode: f32,
+    pub seasons: f32,
     /// The point that branches in a crown spread from.
     pub fork: Vec3,
     /// The trunk, the branches on it, and all further orders.
@@ -120,10 +123,18 @@ impl Habit {
             tropism: tropism + params.float("twig_tropism"),
             ..branch
         };
+        let internode = request.float_or("internode", automatic).max(automatic / 200.0);
+        let seasons = match request.crown.filter(|_| !params.is_set("seasons")) {
+            None => params.float("seasons"),
+            Some(_) if fills => MAX_SEASONS,
+            // Shorter segments take longer to cross the same crown.
+            Some(_) => params.float("seasons") * automatic / internode,
+        };
         Self {
             fills,
+            seasons,
             fork: Vec3::Y * scaffold::fork_height(request).unwrap_or(0.0),
-            internode: request.float_or("internode", automatic).max(automatic / 200.0),
+            internode,
             orders: [trunk, branch, twig],
             leader_height: request.float_or("leader_height", f32::INFINITY),
             clear_trunk: if request.crown.is_some() { 0.0 } else { params.float("clear_trunk") },

@@ -43,9 +43,13 @@ impl Generator for SelfOrganizing {
     }
 
     fn dial(&self, request: &Request, branches: usize) -> Option<Dial> {
-        Some(match request.crown.filter(|_| !request.is_classic()) {
-            Some(crown) => Dial::power("internode", (1.7 * crown.volume() / branches as f64).cbrt(), -3.0),
-            None => Dial::power("seasons", 18.0 * (branches as f64 / 8000.0).cbrt(), 3.5),
+        let branches = branches as f64;
+        Some(match request.crown.map(|crown| crown.volume().cbrt()) {
+            Some(side) if request.is_classic() => {
+                Dial::power("internode", side / 20.0 * (1700.0 / branches).powf(0.4), -2.5)
+            }
+            Some(side) => Dial::power("internode", side * (1.7 / branches).cbrt(), -3.0),
+            None => Dial::power("seasons", 17.8 * (branches / 10_000.0).powf(1.0 / 4.4), 4.4),
         })
     }
 

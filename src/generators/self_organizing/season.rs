@@ -6,8 +6,6 @@ use crate::error::{Error, Result};
 use crate::generators::Step;
 use crate::rng;
 
-/// A crown that is not full after this many seasons never will be.
-const MAX_SEASONS: f32 = 2000.0;
 /// A branch is not shed until it has this many segments: a young shoot gets its chance.
 const SHED_SIZE: u32 = 3;
 /// The side of the cell that a node takes in a crown, over the room that it needs.
@@ -21,15 +19,12 @@ impl Plant<'_> {
     /// Grows every season. Returns false at the limit on branches.
     pub fn grow(&mut self) -> Result<bool> {
         let (request, internode) = (self.request, self.habit.internode);
-        let (mut seasons, mut stages) = (request.params.float("seasons"), Vec::new());
+        let (seasons, mut stages) = (self.habit.seasons, Vec::new());
         if let Some(crown) = request.crown.filter(|_| self.habit.fills) {
             let (across, limit) = (crown.volume().cbrt() as f32 / internode, request.job.limits().branches);
-            if !request.params.is_set("seasons") {
-                seasons = MAX_SEASONS;
-                if across.powi(3) > 2.0 * limit as f32 {
-                    let cause = format!("segments of {internode} m would pass the limit of {limit} branches");
-                    return Err(Error::limit(cause));
-                }
+            if !request.params.is_set("seasons") && across.powi(3) > 2.0 * limit as f32 {
+                let cause = format!("segments of {internode} m would pass the limit of {limit} branches");
+                return Err(Error::limit(cause));
             }
             let rooms = std::iter::successors(Some(across / 5.0), |room| Some(room / NARROWING));
             stages.extend(rooms.take_while(|&room| room > 1.4).map(|room| (room, LIMB_OUTWARDNESS)));
