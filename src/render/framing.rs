@@ -27,7 +27,7 @@ impl Camera {
             false if scene.instances.len() != 1 || !scene.props.is_empty() => (25.0, 11.0),
             false if scene.plants[0].tree.dressing.angular => (28.0, 18.0),
             false if flowers(&scene.plants[0]) => (0.0, 24.0),
-            false => (0.0, -3.0),
+            false => (0.0, -5.0),
         };
         let mut camera = Self { yaw, pitch, ..Self::default() };
         camera.frame(scene, aspect);

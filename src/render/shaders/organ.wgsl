@@ -64,7 +64,8 @@ struct Covered {
 
 @fragment
 fn blade(in: Blade) -> Covered {
-    let texel = textureSample(color_map, tiling, in.uv);
+    // Several samples to a pixel can show a finer picture, which keeps the leaves of a sprig apart.
+    let texel = textureSampleBias(color_map, tiling, in.uv, -0.3 * f32(frame.samples));
     let edge = saturate((texel.a - 0.5) / max(fwidth(texel.a), 1e-4) + 0.5);
     let samples = u32(round(edge * f32(frame.samples)));
     if samples == 0u {
@@ -78,12 +79,12 @@ fn blade(in: Blade) -> Covered {
     let color = in.paint.rgb * select(texel.rgb, vec3f(1.0), frame.is_coded != 0u);
 
     // Light that has passed through a leaf, or between leaves, takes their colour once more.
-    let filtered = draw.translucency * mix(vec3f(1.0), color / max(max(color.r, color.g), max(color.b, 1e-3)), 0.45)
-        * vec3f(1.35, 1.2, 0.9);
-    let through = filtered * (sun * (max(-facing, 0.0) + 0.15) + ambient(-normal, in.paint.a) + 0.25 * in.paint.a);
+    let filtered = draw.translucency * mix(vec3f(1.0), color / max(max(color.r, color.g), max(color.b, 1e-3)), 0.35)
+        * vec3f(1.4, 1.15, 0.85);
+    let through = filtered * (sun * (max(-facing, 0.0) + 0.25) + 0.7 * ambient(-normal, in.paint.a) + 0.15 * in.paint.a);
     let light = sun * max(facing, 0.0) * (1.0 - 0.3 * draw.translucency) + ambient(normal, in.paint.a) + through;
     let glint = pow(max(dot(normal, normalize(eye + frame.sun)), 1e-6), 24.0) * step(0.0, facing);
-    let gloss = sun * (0.07 * draw.translucency * glint);
+    let gloss = draw.translucency * (sun * (0.1 * glint) + SKYLIGHT * (0.03 * in.paint.a));
     return Covered(vec4f(shown(color, light, gloss, in.point, 0.6 * highlight(in.id)), 1.0), (1u << samples) - 1u);
 }
 
