@@ -54,7 +54,7 @@ pub fn schema() -> Schema {
         Param::choice("leaves.arrangement", &arrangements, "How leaves stand round a twig."),
         Param::number("leaves.angle", 50.0, 0.0..=120.0, "The angle between a leaf and its twig.").unit("°"),
         Param::number("leaves.droop", 0.15, 0.0..=1.0, "How far leaves hang down."),
-        Param::color("leaves.color", "#628f38", "The colour of the leaves in summer."),
+        Param::color("leaves.color", "#6a8e42", "The colour of the leaves in summer."),
     ]
 }
 

@@ -65,3 +65,6 @@ pub(super) fn stems(folder: &Dir<'static>) -> Vec<&'static str> {
     names.dedup();
     names
 }
+
+#[cfg(test)]
+mod tests;
