@@ -92,6 +92,7 @@ impl App {
     pub(super) fn enter(&mut self, workspace: Workspace) {
         match (std::mem::replace(&mut self.workspace, workspace), workspace) {
             (Workspace::Compare, Workspace::Compare) => {}
+            (Workspace::Compare, _) => self.comparison.leave(),
             (_, Workspace::Compare) => {
                 self.comparison.start(self.document.recipe(), &self.grower, &self.graphics)
             }

@@ -81,9 +81,10 @@ pub fn shortcuts(ctx: &Context) -> bool {
         (heading, commands.iter().map(|command| (command.keys(ctx), command.label())).collect::<Vec<_>>())
     });
     let columns =
-        [[("Mouse", written(&MOUSE)), ("In flight", written(&FLIGHT))], [files, editing], [view, tools]];
-    modal(ctx, "Keys and mouse", 860.0, |ui| {
-        ScrollArea::both().max_height(ctx.content_rect().height() - 160.0).show(ui, |ui| {
+        [[("Mouse", written(&MOUSE)), tools], [files, editing], [view, ("In flight", written(&FLIGHT))]];
+    modal(ctx, "Keys and mouse", 900.0, |ui| {
+        let height = ctx.content_rect().height() - 160.0;
+        ScrollArea::both().max_height(height).min_scrolled_height(height).show(ui, |ui| {
             ui.horizontal_top(|ui| {
                 for column in &columns {
                     ui.vertical(|ui| column.iter().for_each(|(heading, rows)| key_table(ui, heading, rows)));
@@ -97,7 +98,7 @@ pub fn shortcuts(ctx: &Context) -> bool {
 
 fn key_table(ui: &mut Ui, heading: &str, rows: &[(String, String)]) {
     ui.strong(heading);
-    Grid::new(heading).min_row_height(16.0).min_col_width(96.0).show(ui, |ui| {
+    Grid::new(heading).min_row_height(16.0).min_col_width(70.0).spacing([14.0, 5.0]).show(ui, |ui| {
         for (keys, what) in rows {
             ui.colored_label(ui.visuals().hyperlink_color, keys);
             ui.label(what);

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use eframe::egui::ViewportBuilder;
 use eframe::egui_wgpu::WgpuSetup;
 
-use super::App;
 use super::document::{Document, FIRST_PLANT};
+use super::{App, panels};
 use crate::error::{Error, ErrorKind, Result};
 use crate::fit::{Picture, is_picture};
 use crate::generators::Registry;
@@ -61,7 +61,8 @@ impl Start {
 pub fn run(registry: Registry, file: Option<&Path>) -> Result<()> {
     let options = Options { file: file.map(Path::to_owned), ..Options::default() };
     let start = Start::new(registry, &options)?;
-    let window = ViewportBuilder::default().with_title("arborlab").with_app_id("arborlab");
+    let window =
+        ViewportBuilder::default().with_title("arborlab").with_app_id("arborlab").with_icon(panels::icon());
     let mut native = eframe::NativeOptions {
         viewport: window.with_inner_size([1360.0, 860.0]).with_min_inner_size([900.0, 560.0]),
         dithering: false,

@@ -169,6 +169,10 @@ impl App {
         workspace || self.stage.is_growing() || self.exporter.is_busy()
     }
 
+    fn is_typing(&self, ctx: &Context) -> bool {
+        ctx.input(|input| input.time) < self.typed_at + TYPING_PAUSE
+    }
+
     /// Ends a frame: what was changed starts to grow, and a finished gesture becomes a step of undo.
     fn settle(&mut self, ctx: &Context) {
         let (now, is_pressed) = ctx.input(|input| (input.time, input.pointer.any_down()));
@@ -177,11 +181,14 @@ impl App {
             self.stage.order(ctx, &self.grower, &self.document.content, is_gesture);
         }
         if !ctx.text_edit_focused() {
+            if self.is_typing(ctx) {
+                ctx.request_repaint();
+            }
             self.typed_at = f64::NEG_INFINITY;
         } else if ctx.input(|input| !input.keys_down.is_empty() || input.events.iter().any(is_text)) {
             self.typed_at = now;
         }
-        if now < self.typed_at + TYPING_PAUSE {
+        if self.is_typing(ctx) {
             ctx.request_repaint_after_secs(TYPING_PAUSE as f32);
         } else if !is_gesture && !self.is_closing {
             self.document.commit();

@@ -18,7 +18,7 @@ impl App {
             if self.editor.is_open && self.has_grammar() {
                 let widest = (ui.available_width() - 340.0).max(200.0);
                 let editor = Panel::right("editor").frame(theme::panel(ui)).resizable(true);
-                editor.default_size(420.0).size_range(200.0..=widest).show(ui, |ui| self.editor_panel(ui));
+                editor.default_size(440.0).size_range(200.0..=widest).show(ui, |ui| self.editor_panel(ui));
             }
             Panel::top("tools").frame(theme::bar(ui)).show(ui, |ui| self.tool_bar(ui));
         }
@@ -81,6 +81,7 @@ impl App {
             || is_steered
             || ctx.dragged_id().is_some()
             || self.growing.is_some()
+            || self.is_typing(ctx)
             || self.timeline.is_playing()
             || !self.stage.animation.is_at_rest();
         // Lighting the wood up takes a new picture, which a slow adapter cannot make for every hover.

@@ -130,10 +130,10 @@ impl App {
         let heading = (ahead - start).normalized();
         let tip = start + heading * (30.0 + 22.0 * force.length().ln_1p() / std::f32::consts::LN_10);
         let (neck, wing) = (tip - heading * 13.0, heading.rot90() * 7.0);
-        outlined(painter, vec![start, neck], 3.0, MARK);
+        outlined(painter, vec![start, neck], 3.0, Color32::WHITE);
         painter.add(Shape::convex_polygon(
             vec![tip, neck - wing, neck + wing],
-            MARK,
+            Color32::WHITE,
             Stroke::new(1.0, SHADE),
         ));
         Some(())

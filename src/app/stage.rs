@@ -36,6 +36,8 @@ pub struct Stage {
     task: Option<Task<(Harvest, f64)>>,
     /// The last result that was no draft. Later growths reuse what they can of it.
     settled: Option<Harvest>,
+    /// Whether the scene is still that of the last document.
+    is_foreign: bool,
 }
 
 #[derive(Clone)]
@@ -65,6 +67,7 @@ impl Default for Stage {
             order: None,
             task: None,
             settled: None,
+            is_foreign: false,
         }
     }
 }
@@ -91,7 +94,14 @@ impl Stage {
     pub fn receive(&mut self) -> bool {
         let Some((result, warnings)) = Task::collect(&mut self.task) else { return false };
         (self.warnings, self.fault) = (warnings, result.as_ref().err().cloned());
-        let Ok((harvest, milliseconds)) = result else { return false };
+        let is_foreign = std::mem::take(&mut self.is_foreign);
+        let Ok((harvest, milliseconds)) = result else {
+            if is_foreign {
+                let (version, fault) = (self.version + 1, self.fault.take());
+                *self = Self { version, fault, order: self.order.take(), ..Self::default() };
+            }
+            return false;
+        };
         self.scene = match &harvest {
             Harvest::Plant(plant) => Scene::from(Plant::clone(plant)),
             Harvest::Garden(grown) => grown.scene().clone(),
@@ -123,10 +133,10 @@ impl Stage {
         (self.order, self.task, self.settled) = (None, None, None);
     }
 
-    /// Lets go of what belongs to another document. Its scene stays until the next one has grown.
+    /// Lets go of what belongs to another document. Its scene stays until the next has grown or failed.
     pub fn change_over(&mut self) {
         self.forget();
-        (self.fault, self.warnings) = (None, Vec::new());
+        (self.fault, self.warnings, self.is_foreign) = (None, Vec::new(), true);
     }
 
     /// The running growth, and how long it has run.

@@ -1,6 +1,6 @@
 //! Colours, type and spacing, in a light and a dark theme.
 
-use eframe::egui::style::ScrollStyle;
+use eframe::egui::style::{HandleShape, ScrollStyle};
 use eframe::egui::{
     Color32, Context, CornerRadius, FontDefinitions, FontFamily, FontId, Frame, Margin, Panel, ScrollArea,
     Stroke, Style, TextStyle, Theme, Ui, Visuals, vec2,
@@ -70,6 +70,9 @@ fn paint(visuals: &mut Visuals) {
     {
         (state.bg_fill, state.weak_bg_fill, state.corner_radius) = (fill, fill, CornerRadius::same(4));
     }
+    // The ground of check boxes and sliders.
+    widgets.inactive.bg_fill = pick(0x464f53, 0xd3d6cc);
+    visuals.handle_shape = HandleShape::Rect { aspect_ratio: 0.55 };
 }
 
 /// The frame of a side or bottom panel.
@@ -102,6 +105,7 @@ pub fn card(ui: &Ui) -> Frame {
 pub fn series_color(ui: &Ui, index: usize) -> Color32 {
     match PALETTE[index % PALETTE.len()] {
         [0, 0, 0] => ui.visuals().strong_text_color(),
+        [r, g, b] if ui.visuals().dark_mode => Color32::from_rgb(r, g, b).lerp_to_gamma(Color32::WHITE, 0.25),
         [r, g, b] => Color32::from_rgb(r, g, b),
     }
 }

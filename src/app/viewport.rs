@@ -122,7 +122,9 @@ impl Viewport {
         match milliseconds_since(start) {
             cost if !self.is_rough => self.fine_cost = cost,
             cost if cost > FRAME_BUDGET => self.roughness = (self.roughness + 1).min(ROUGH_SCALES.len() - 1),
-            cost if cost < FRAME_BUDGET / 3.0 => self.roughness = self.roughness.saturating_sub(1),
+            // The slow fine picture was a chance one, as when shaders were compiled.
+            cost if cost < FRAME_BUDGET / 3.0 && self.roughness == 0 => self.fine_cost = cost,
+            cost if cost < FRAME_BUDGET / 3.0 => self.roughness -= 1,
             _ => {}
         }
         let (RenderState { device, renderer, .. }, filter) = (&self.graphics.egui, wgpu::FilterMode::Linear);

@@ -80,22 +80,25 @@ impl<'a> Number<'a> {
 
         let span =
             if self.logarithmic { value.to_f64().abs().max(high * 1e-6).max(1e-3) * 2.0 } else { high - low };
+        // The unit is part of the text: as a suffix it would become the field's accessible name.
         let gap = if self.unit.is_empty() || self.unit == "°" { "" } else { " " };
+        let written = |number: f64| match self.names.get(number as usize).filter(|_| number.fract() == 0.0) {
+            Some(&name) => name.into(),
+            None if N::INTEGRAL => format!("{number}{gap}{}", self.unit),
+            None => format!("{}{gap}{}", short(number), self.unit),
+        };
+        let read = |text: &str| {
+            let named = self.names.iter().position(|name| name.eq_ignore_ascii_case(text.trim()));
+            let number = Value::from(text.trim().trim_end_matches(self.unit)).as_number();
+            named.map(|index| index as f64).or(number.filter(|number| number.is_finite()))
+        };
         let field = DragValue::new(&mut edited)
             .range(range)
             .clamp_existing_to_range(false)
             .speed((span / 300.0).max(if N::INTEGRAL { 0.05 } else { 0.0 }))
             .update_while_editing(false)
-            .custom_formatter(|number, _| match self.names.get(number as usize) {
-                Some(&name) => name.into(),
-                None if N::INTEGRAL => number.to_string(),
-                None => short(number),
-            })
-            .custom_parser(|text| {
-                let named = self.names.iter().position(|name| name.eq_ignore_ascii_case(text.trim()));
-                named.map(|index| index as f64).or(Value::from(text).as_number().filter(|n| n.is_finite()))
-            })
-            .suffix(format!("{gap}{}", self.unit));
+            .custom_formatter(|number, _| written(number))
+            .custom_parser(read);
         ui.spacing_mut().button_padding.x = 2.0;
         let typed = ui.add_sized([NUMBER_WIDTH, ui.spacing().interact_size.y], field).changed();
         let is_changed = (slid || typed) && edited != *value;
@@ -115,7 +118,7 @@ impl<'a> Number<'a> {
 
 /// A number in a few characters.
 pub fn short(number: f64) -> String {
-    if number.abs() >= 1e7 { format!("{number:.2e}") } else { significant(number, 4) }
+    if number.abs() >= 1e7 { format!("{number:.1e}") } else { significant(number, 4) }
 }
 
 /// A count, with its thousands set apart.

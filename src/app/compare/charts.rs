@@ -110,5 +110,8 @@ pub fn plot(
 fn ones_and_threes(input: GridInput) -> Vec<GridMark> {
     let powers = (input.bounds.0.floor() as i32).max(-12)..=(input.bounds.1.ceil() as i32).min(12);
     let marks = powers.flat_map(|power| [f64::from(power), f64::from(power) + 3_f64.log10()]);
-    marks.map(|value| GridMark { value, step_size: 1.0 }).collect()
+    marks
+        .filter(|value| (input.bounds.0..=input.bounds.1).contains(value))
+        .map(|value| GridMark { value, step_size: 1.0 })
+        .collect()
 }

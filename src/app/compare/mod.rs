@@ -6,7 +6,7 @@ mod timing;
 
 use std::path::Path;
 
-use eframe::egui::{CentralPanel, Context, Grid, Panel, RichText, ScrollArea, Ui, UiBuilder};
+use eframe::egui::{CentralPanel, Context, Grid, Label, Panel, RichText, ScrollArea, Ui, UiBuilder};
 
 pub use charts::plot;
 
@@ -17,7 +17,7 @@ use super::panels::grow::{self, USUAL_BRANCHES};
 use super::viewport::Graphics;
 use super::widgets::{Number, row, section, tabs};
 use super::{App, overlay, theme};
-use crate::recipe::{CrownSpec, Grower, Recipe};
+use crate::recipe::{Grower, Recipe};
 use crate::render::View;
 use charts::Chart;
 use contender::Contender;
@@ -25,6 +25,10 @@ use timing::Timing;
 
 /// How many trees are shown at first.
 const USUAL_COUNT: usize = 3;
+/// The room for the names of the metrics, in points.
+const NAME_WIDTH: f32 = 120.0;
+/// Larger trees take so long to time that it waits to be asked for.
+const MOST_UNASKED: usize = 100_000;
 
 #[derive(Default)]
 pub struct SideBySide {
@@ -54,7 +58,14 @@ impl SideBySide {
             self.view.leaves = false;
             self.resize(USUAL_COUNT, grower, graphics);
         }
-        self.timing.want(&self.crown(), false);
+        if self.terms.branches <= Some(MOST_UNASKED) {
+            self.timing.want(&self.terms, false);
+        }
+    }
+
+    /// Work in another workspace would spoil the timings.
+    pub fn leave(&mut self) {
+        self.timing.abandon();
     }
 
     pub fn is_busy(&self) -> bool {
@@ -74,10 +85,6 @@ impl SideBySide {
 
     pub fn write_report(&mut self, ctx: &Context, folder: &Path) {
         self.timing.write_report(ctx, folder);
-    }
-
-    fn crown(&self) -> CrownSpec {
-        self.terms.crown.clone().unwrap_or_default()
     }
 
     fn resize(&mut self, count: usize, grower: &Grower, graphics: &Graphics) {
@@ -108,9 +115,9 @@ impl SideBySide {
             });
         });
         section(ui, "Crown", true, |ui| grow::crown(ui, &mut self.terms.crown, true, queue));
-        let crown = self.crown();
+
         section(ui, "Timings", true, |ui| {
-            if self.timing.panel(ui, &crown, queue) {
+            if self.timing.panel(ui, &self.terms, queue) {
                 self.chart = Chart::Time;
             }
         });
@@ -153,26 +160,26 @@ impl SideBySide {
     fn metrics_table(&self, ui: &mut Ui) {
         let columns: Vec<_> = self.contenders.iter().map(Contender::figures).collect();
         let names = columns.iter().find(|column| !column.is_empty()).cloned().unwrap_or_default();
-        ScrollArea::both().auto_shrink(false).show(ui, |ui| {
-            Grid::new("metrics")
-                .striped(true)
-                .min_row_height(17.0)
-                .min_col_width(70.0)
-                .spacing([12.0, 3.0])
-                .show(ui, |ui| {
-                    ui.strong("Metrics");
-                    for (index, contender) in self.contenders.iter().enumerate() {
-                        ui.label(RichText::new(contender.label()).color(theme::series_color(ui, index)));
+        let width = ((ui.available_width() - NAME_WIDTH - 12.0) / columns.len() as f32 - 8.0).max(30.0);
+        let cell = |ui: &mut Ui, text: RichText| {
+            ui.allocate_ui([width, 17.0].into(), |ui| ui.add(Label::new(text).truncate()));
+        };
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            let grid = Grid::new(columns.len()).striped(true).min_row_height(17.0).min_col_width(width);
+            grid.spacing([8.0, 2.0]).show(ui, |ui| {
+                ui.strong("Metrics");
+                for (index, contender) in self.contenders.iter().enumerate() {
+                    cell(ui, RichText::new(contender.label()).color(theme::series_color(ui, index)));
+                }
+                ui.end_row();
+                for (row, (name, _)) in names.iter().enumerate() {
+                    ui.weak(*name);
+                    for column in &columns {
+                        cell(ui, column.get(row).map_or("", |(_, value)| value).into());
                     }
                     ui.end_row();
-                    for (row, (name, _)) in names.iter().enumerate() {
-                        ui.weak(*name);
-                        columns
-                            .iter()
-                            .for_each(|column| _ = ui.label(column.get(row).map_or("", |(_, value)| value)));
-                        ui.end_row();
-                    }
-                });
+                }
+            });
         });
     }
 }
@@ -186,7 +193,7 @@ impl App {
             });
         });
         let below = Panel::bottom("figures").frame(theme::panel(ui)).resizable(true);
-        below.default_size(350.0).size_range(140.0..=(ui.available_height() * 0.6).max(140.0)).show(
+        below.default_size(376.0).size_range(140.0..=(ui.available_height() * 0.6).max(140.0)).show(
             ui,
             |ui| {
                 ui.columns_const(|[left, right]| {

@@ -10,23 +10,22 @@ use crate::app::notices::{Notices, Tone};
 use crate::app::paths::Purpose;
 use crate::app::task::Task;
 use crate::app::theme::series_color;
-use crate::app::widgets::{count, file_name, hint, primary, progress, row, tabs};
+use crate::app::widgets::{count, file_name, hint, primary, progress};
 use crate::chart::write_comparison;
 use crate::geom::Up;
 use crate::metrics::stats::significant;
-use crate::recipe::{CrownSpec, Grower};
+use crate::recipe::{CrownSpec, Grower, Recipe};
 use crate::study::figures::{BRANCHES, Figure, TIME};
 use crate::study::{Comparison, Outcome, Results, Run, Status, command_line};
 
-const SIZES: [usize; 5] = [1000, 3000, 10_000, 30_000, 100_000];
+/// The sizes that are timed, in tenths of that of the trees on screen.
+const TENTHS: [usize; 3] = [1, 3, 10];
 const SEEDS: u64 = 3;
 
 #[derive(Default)]
 pub struct Timing {
-    /// Whether it runs all of [`SIZES`], or only the first three.
-    is_long: bool,
-    /// The crown that is to be timed when the window is quiet.
-    wanted: Option<CrownSpec>,
+    /// The crown and the sizes that are to be timed when the window is quiet.
+    wanted: Option<(CrownSpec, Vec<usize>)>,
     plan: Option<Comparison>,
     runs: Vec<Run>,
     arrivals: Option<Receiver<Run>>,
@@ -36,15 +35,22 @@ pub struct Timing {
 }
 
 impl Timing {
-    /// Asks for a crown to be timed: `again`, or only if it is not the one in the chart.
-    pub fn want(&mut self, crown: &CrownSpec, again: bool) {
-        if again || self.plan.as_ref().is_none_or(|plan| plan.crowns[0] != *crown) {
-            *self = Self {
-                is_long: self.is_long,
-                wanted: Some(crown.clone()),
-                reporter: self.reporter.take(),
-                ..Self::default()
-            };
+    /// Asks for timings on some terms: `again`, or only if they are not the ones in the chart.
+    pub fn want(&mut self, terms: &Recipe, again: bool) {
+        let crown = terms.crown.clone().unwrap_or_default();
+        let mut sizes =
+            TENTHS.map(|tenths| (terms.branches.unwrap_or_default() * tenths / 10).max(1)).to_vec();
+        sizes.dedup();
+        if again || self.plan.as_ref().is_none_or(|plan| (&plan.crowns[0], &plan.targets) != (&crown, &sizes))
+        {
+            *self = Self { wanted: Some((crown, sizes)), reporter: self.reporter.take(), ..Self::default() };
+        }
+    }
+
+    /// Drops timings that are not finished.
+    pub fn abandon(&mut self) {
+        if self.results.is_none() {
+            *self = Self { reporter: self.reporter.take(), ..Self::default() };
         }
     }
 
@@ -53,10 +59,10 @@ impl Timing {
     }
 
     pub fn update(&mut self, ctx: &Context, grower: &Grower, is_quiet: bool, notices: &mut Notices) {
-        if let Some(crown) = self.wanted.take_if(|_| is_quiet) {
+        if let Some((crown, targets)) = self.wanted.take_if(|_| is_quiet) {
             let plan = Comparison {
                 crowns: vec![crown],
-                targets: SIZES[..if self.is_long { SIZES.len() } else { 3 }].to_vec(),
+                targets,
                 seeds: (1..=SEEDS).collect(),
                 memory: false,
                 ..Comparison::new(grower.registry())
@@ -97,10 +103,7 @@ impl Timing {
     }
 
     /// Says whether a new timing was asked for.
-    pub fn panel(&mut self, ui: &mut Ui, crown: &CrownSpec, queue: &mut Queue) -> bool {
-        row(ui, "Up to", "The most branches. Every size is grown with three seeds.", |ui| {
-            tabs(ui, &mut self.is_long, &[(false, &count(SIZES[2])), (true, &count(SIZES[4]))]);
-        });
+    pub fn panel(&mut self, ui: &mut Ui, terms: &Recipe, queue: &mut Queue) -> bool {
         let mut starts = false;
         match self.task.as_ref().map(Task::job).or(self.reporter.as_ref().map(Task::job)) {
             Some(job) => progress(ui, job, "Stop"),
@@ -118,7 +121,7 @@ impl Timing {
         }
         self.summary(ui);
         if starts {
-            self.want(crown, true);
+            self.want(terms, true);
         }
         starts
     }
@@ -127,7 +130,13 @@ impl Timing {
         let Some(plan) = &self.plan else { return };
         let largest = plan.targets.last().copied().unwrap_or_default();
         let crown = file_name(&plan.crowns[0].shape);
-        hint(ui, &format!("Medians at {} branches in {crown}. A slope of 1 is linear.", count(largest)));
+        hint(
+            ui,
+            &format!(
+                "Medians of {SEEDS} seeds at {} branches in {crown}. A slope of 1 is linear.",
+                count(largest)
+            ),
+        );
         Grid::new("timings").striped(true).min_row_height(17.0).min_col_width(52.0).show(ui, |ui| {
             for heading in ["Generator", "Time", "Slope"] {
                 ui.weak(heading);

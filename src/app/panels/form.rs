@@ -7,6 +7,7 @@ use eframe::egui::{Button, RichText, Ui};
 use crate::app::commands::{Command, Queue};
 use crate::app::paths::Purpose;
 use crate::app::widgets::{self, Number, choose, file_name, title};
+use crate::error::Error;
 use crate::generators::{Registry, Source};
 use crate::look::SEASONS;
 use crate::params::{self, Kind, Param, Schema, Settings, Value, parse_color};
@@ -20,18 +21,26 @@ pub struct Schemas {
     pub own: Schema,
     /// Those and the ones that every plant has.
     pub all: Schema,
+    /// Why the recipe has no schema of its own now.
+    pub fault: Option<Error>,
 }
 
 impl Schemas {
     pub fn follow(&mut self, recipe: &Recipe, registry: &Registry) {
-        let is_same_generator = self.of.as_ref().is_some_and(|(name, _)| *name == recipe.generator);
-        if is_same_generator && self.of.as_ref().is_some_and(|(_, source)| *source == recipe.source) {
-            return;
+        if self.of.as_ref().is_none_or(|(name, source)| (name, source) != (&recipe.generator, &recipe.source))
+        {
+            self.read(recipe, registry);
         }
+    }
+
+    fn read(&mut self, recipe: &Recipe, registry: &Registry) {
+        let is_same_generator = self.of.as_ref().is_some_and(|(name, _)| *name == recipe.generator);
         self.of = Some((recipe.generator.clone(), recipe.source.clone()));
         let own =
             recipe.find_generator(registry).and_then(|generator| generator.schema(recipe.source.as_ref()));
-        match own.and_then(|own| Ok((own, recipe.schema(registry)?))) {
+        let schemas = own.and_then(|own| Ok((own, recipe.schema(registry)?)));
+        self.fault = schemas.as_ref().err().cloned();
+        match schemas {
             Ok(schemas) => (self.own, self.all) = schemas,
             Err(_) if is_same_generator => {}
             Err(_) => (self.own, self.all) = Default::default(),
@@ -42,9 +51,8 @@ impl Schemas {
     /// wins over the slider.
     pub fn follow_edit(&mut self, recipe: &mut Recipe, registry: &Registry) {
         let before = self.all.clone();
-        self.of = Some((recipe.generator.clone(), Some(Source::default())));
-        self.follow(recipe, registry);
-        if !self.all.is_empty() {
+        self.read(recipe, registry);
+        if self.fault.is_none() {
             recipe.parameters.retain(|key, value| {
                 let old = params::find(&before, key).ok();
                 params::find(&self.all, key).is_ok_and(|new| {
@@ -124,10 +132,8 @@ impl Form<'_> {
 
     /// A file may spell a key in another letter case.
     fn key(&self, param: &Param) -> Option<&String> {
-        let spellings = self.settings.keys().filter(|key| key.trim().eq_ignore_ascii_case(&param.name));
-        spellings
-            .into_iter()
-            .find(|key| params::find(self.schema, key).is_ok_and(|found| found.name == param.name))
+        let mut spellings = self.settings.keys().filter(|key| key.trim().eq_ignore_ascii_case(&param.name));
+        spellings.find(|key| params::find(self.schema, key).is_ok_and(|found| found.name == param.name))
     }
 }
 
@@ -136,7 +142,13 @@ fn input(ui: &mut Ui, param: &Param, value: &Value, queue: &mut Queue) -> Option
     let (text, mut number) = (value.to_string(), value.as_number().unwrap_or_default());
     let slider = |range| Number::new(range, &param.unit).logarithmic(param.logarithmic);
     match &param.kind {
-        Kind::Number(range) => slider(range.clone()).show(ui, &mut number).then(|| number.into()),
+        Kind::Number(range) => {
+            // A length that is 0 by default is one that the generator works out.
+            let is_automatic =
+                param.unit == "m" && param.default == 0.0.into() && param.help.contains("; 0 ");
+            let names: &[&str] = if is_automatic { &["auto"] } else { &[] };
+            slider(range.clone()).names(names).show(ui, &mut number).then(|| number.into())
+        }
         Kind::Integer(range) => {
             let (slider, mut whole) = (slider(*range.start() as f64..=*range.end() as f64), number as i64);
             let slider = if param.name == "season" { slider.names(&SEASONS) } else { slider };

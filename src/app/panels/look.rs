@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use eframe::egui::{Ui, vec2};
+use eframe::egui::{IconData, Ui, vec2};
 use image::{RgbaImage, imageops};
 
 use super::form::Form;
@@ -53,6 +53,12 @@ impl Swatch {
         }
         Ok(square)
     }
+}
+
+/// The window's icon: a leaf.
+pub fn icon() -> IconData {
+    let rgba = Swatch::Leaf(0).picture().map(RgbaImage::into_raw);
+    rgba.map_or_else(|_| IconData::default(), |rgba| IconData { rgba, width: PIXELS, height: PIXELS })
 }
 
 impl Default for Textures {

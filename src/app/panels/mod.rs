@@ -10,7 +10,7 @@ mod part;
 use eframe::egui::Ui;
 
 pub use form::Schemas;
-pub use look::Textures;
+pub use look::{Textures, icon};
 
 use super::document::Document;
 use super::widgets::{hint, tabs};

@@ -1,14 +1,12 @@
 //! The grammar editor: highlighted text, the mark of an error, and a file that others may change.
 
+mod markup;
+
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::Duration;
 
-use eframe::egui::text::{CCursor, LayoutJob};
-use eframe::egui::{
-    Align, Align2, Color32, Context, Frame, Galley, Margin, Rect, RichText, ScrollArea, Sides, Stroke,
-    TextBuffer, TextEdit, TextFormat, TextStyle, Ui, pos2, vec2,
-};
+use eframe::egui::text::LayoutJob;
+use eframe::egui::{Context, Frame, Margin, RichText, ScrollArea, Sides, TextBuffer, TextEdit, Ui, vec2};
 
 use super::App;
 use super::commands::Command;
@@ -19,8 +17,8 @@ use super::widgets::{file_name, hint};
 use crate::error::Error;
 use crate::files;
 use crate::generators::lsystem::DEFAULT_GRAMMAR;
-use crate::lsystem::{Token, highlight};
 use crate::recipe::Recipe;
+use markup::{colored, mark, number_lines};
 
 /// How often the file is looked at.
 const WATCH_INTERVAL: Duration = Duration::from_millis(250);
@@ -84,18 +82,20 @@ impl Editor {
 
     /// Says whether the text was changed.
     fn text_area(&mut self, ui: &mut Ui, text: &mut String, fault: Option<&Error>) -> bool {
-        let mut layouter = |ui: &Ui, text: &dyn TextBuffer, _| {
+        let mut layouter = |ui: &Ui, text: &dyn TextBuffer, width: f32| {
             let is_dark = ui.visuals().dark_mode;
             if (self.highlighted.0.text.as_str(), self.highlighted.1) != (text.as_str(), is_dark) {
                 self.highlighted = (colored(ui, text.as_str()), is_dark);
             }
+            self.highlighted.0.wrap.max_width = width;
             ui.painter().layout_job(self.highlighted.0.clone())
         };
         let margin = Margin { left: GUTTER + 6, right: 6, top: 6, bottom: 6 };
-        let size = ui.available_size();
-        let scrolled = ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+        let height = ui.available_height();
+        let scrolled = ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             let area = TextEdit::multiline(text).code_editor().frame(Frame::new().inner_margin(margin));
-            let output = area.min_size(size).desired_width(size.x).layouter(&mut layouter).show(ui);
+            let area = area.min_size(vec2(0.0, height)).desired_width(f32::INFINITY);
+            let output = area.layouter(&mut layouter).show(ui);
             let origin = output.galley_pos.to_vec2();
             number_lines(ui, &output.galley, origin, fault.and_then(Error::line));
             if let Some(fault) = fault {
@@ -151,7 +151,16 @@ impl App {
         };
         self.editor_heading(ui, &text);
         let file = self.editor.watch.as_ref().map(|watch| watch.file.as_path());
-        let fault = self.stage.fault.clone().filter(|fault| fault.file().is_none() || fault.file() == file);
+        self.document
+            .recipe()
+            .into_iter()
+            .for_each(|recipe| self.schemas.follow(recipe, self.grower.registry()));
+        let fault = self
+            .schemas
+            .fault
+            .clone()
+            .or(self.stage.fault.clone())
+            .filter(|fault| fault.file().is_none() || fault.file() == file);
         if text.len() > MOST_BYTES {
             let limit = MOST_BYTES / 1000;
             return hint(
@@ -194,68 +203,5 @@ impl App {
         if reloads {
             self.reload_grammar();
         }
-    }
-}
-
-fn colored(ui: &Ui, text: &str) -> LayoutJob {
-    let (visuals, font) = (ui.visuals(), TextStyle::Monospace.resolve(ui.style()));
-    let pick = |dark, light| super::theme::pick(visuals.dark_mode, dark, light);
-    let mut job = LayoutJob::default();
-    for (span, token) in highlight(text) {
-        let color: Color32 = match token {
-            Token::Plain => visuals.text_color(),
-            Token::Comment => pick(0x7f8c86, 0x737d73),
-            Token::Key => pick(0x7db8f0, 0x1558a8),
-            Token::Arrow => pick(0xf08fb0, 0xb02560),
-            Token::Turtle => pick(0x8fd394, 0x1c7530),
-            Token::Bracket => pick(0xe8c86a, 0x8a6500),
-            Token::Number => pick(0xf2a56b, 0xb04d0a),
-            Token::Quoted => pick(0xc7a2f0, 0x7038b0),
-        };
-        job.append(&text[span], 0.0, TextFormat::simple(font.clone(), color));
-    }
-    if job.sections.is_empty() {
-        job.append("", 0.0, TextFormat::simple(font, visuals.text_color()));
-    }
-    job
-}
-
-/// Lines do not wrap, so each row is one line.
-fn number_lines(ui: &Ui, galley: &Arc<Galley>, origin: eframe::egui::Vec2, faulty: Option<usize>) {
-    let (font, visuals) = (TextStyle::Monospace.resolve(ui.style()), ui.visuals());
-    for (number, row) in (1..).zip(&galley.rows) {
-        let corner = pos2(-10.0, row.rect().top()) + origin;
-        if ui.clip_rect().y_range().expand(20.0).contains(corner.y) {
-            let quiet = visuals.weak_text_color().gamma_multiply(0.6);
-            let color = if faulty == Some(number) { visuals.error_fg_color } else { quiet };
-            ui.painter().text(corner, Align2::RIGHT_TOP, number, font.clone(), color);
-        }
-    }
-}
-
-/// Tints the line of an error, and underlines its column.
-fn mark(ui: &mut Ui, galley: &Arc<Galley>, origin: eframe::egui::Vec2, fault: &Error) {
-    let Some(line) = fault.line().map(|line| line.clamp(1, galley.rows.len().max(1))) else { return };
-    let mut lengths = galley.text().split('\n').map(|line| line.chars().count());
-    let start: usize = lengths.by_ref().take(line - 1).map(|length| length + 1).sum();
-    let column = fault.column().map_or(0, |column| column.saturating_sub(1)).min(lengths.next().unwrap_or(0));
-    let caret = galley.pos_from_cursor(CCursor::new(start + column)).translate(origin);
-    let (color, painter) = (ui.visuals().error_fg_color, ui.painter());
-    painter.rect_filled(
-        Rect::from_x_y_ranges(ui.clip_rect().x_range(), caret.y_range()),
-        0,
-        color.gamma_multiply(0.16),
-    );
-    let letter = Rect::from_min_size(caret.min, vec2(8.0, caret.height()));
-    if fault.column().is_some() {
-        painter.rect_filled(letter, 2, color.gamma_multiply(0.35));
-        painter.hline(letter.x_range(), letter.bottom(), Stroke::new(2.0, color));
-    }
-    // While the user types, the view stays with the cursor.
-    let shown = ui.scope_id().with("shown fault");
-    if ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default::<usize>(shown), line)) != line
-        && !ui.ctx().text_edit_focused()
-    {
-        ui.scroll_to_rect(letter, Some(Align::Center));
     }
 }

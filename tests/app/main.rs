@@ -1,0 +1,11 @@
+//! Drives the real window as a user does: by labels, keys and the mouse.
+
+#![cfg(feature = "app")]
+
+mod bending;
+mod driver;
+mod editor;
+mod files;
+mod garden;
+mod lab;
+mod model;
