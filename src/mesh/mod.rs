@@ -27,10 +27,14 @@ pub fn read(path: &Path, up: Up) -> Result<Mesh> {
         "stl" => formats::stl(bytes),
         "ply" => formats::ply(bytes),
         "glb" | "gltf" => gltf::parse(bytes, &files::folder_of(path)),
-        "fbx" | "blend" | "dae" | "3ds" | "usd" | "usdz" => {
-            Err(Error::input("export this as OBJ, STL, PLY or GLB"))
-        }
-        _ => obj::parse(&files::decode(bytes), false),
+        "obj" => obj::parse(&files::decode(bytes), false),
+        // A download may have become `teapot.obj.txt`.
+        _ => match files::decode(bytes) {
+            text if !text.contains('\0') && obj::first_statement(&text, "f").is_some() => {
+                obj::parse(&text, false)
+            }
+            _ => Err(Error::input("save a mesh as OBJ, STL, PLY or GLB, and a picture as PNG, JPEG or GIF")),
+        },
     };
     soup.and_then(|soup| soup.into_mesh(up)).map_err(|error| error.in_file(path))
 }

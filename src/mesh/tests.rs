@@ -110,3 +110,9 @@ fn a_file_that_is_cut_short_or_promises_too_much_gives_one_line() {
     let vast = text("text.ply").replace("element face 6", "element face 20000001");
     assert!(read_as("ply", vast).unwrap_err().cause().contains("limit of 20000000 triangles"));
 }
+
+#[test]
+fn another_extension_is_tried_as_obj_and_then_refused_with_the_formats_to_use() {
+    assert_eq!(read_as("txt", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3").unwrap().triangles.len(), 1);
+    assert!(read_as("fbx", "Kaydara FBX Binary").unwrap_err().cause().contains("OBJ, STL, PLY or GLB"));
+}
