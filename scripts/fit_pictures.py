@@ -191,9 +191,11 @@ TUNING = [
     Plant("sparse", "leafless", "ink", lambda r: forking(r, 5, 35)),
     Plant("dense", "leafless", "sky", lambda r: colonized(r, 500, 0.45)),
     Plant("pole", "leafless", "chalk", lambda r: spire(r, 20, 20)),
+    Plant("twiggy", "leafless", "ink", lambda r: forking(r, 8, 36)),
     Plant("green", "leafy", "sideways", lambda r: in_leaf(r, forking(r, 6, 35), 4000, 0.02)),
     Plant("herb", "grammar", "ink", lambda r: bracketed(4, 28, F="F[-F]F[+FF][-F]F")),
     Plant("sprig", "grammar", "ink", lambda r: bracketed(6, 24, X="F[-X]F[+X][F-X]", F="FF")),
+    Plant("tansy", "grammar", "ink", lambda r: bracketed(6, 31, X="FF[++X]F[-X]-X", F="FF")),
     Plant("reed", "grammar", "ink", lambda r: bracketed(5, 18, X="F+[-FX][X]-F[++X]X", F="FF")),
 ]
 

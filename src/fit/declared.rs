@@ -102,11 +102,11 @@ impl Species for Declared<'_> {
         Some(self.grammar.declared().iter().map(|param| param.default.clone()).collect())
     }
 
-    fn random(&self, stream: &mut Stream) -> Vec<Value> {
+    fn random(&self, _: f32, stream: &mut Stream) -> Vec<Value> {
         self.grammar.declared().iter().map(|param| Scale::of(param).value(stream.random())).collect()
     }
 
-    fn mutate(&self, genome: &mut Vec<Value>, stream: &mut Stream) {
+    fn mutate(&self, genome: &mut Vec<Value>, _: f32, stream: &mut Stream) {
         for _ in 0..stream.random_range(1..=3) {
             let index = stream.random_range(0..genome.len());
             let scale = Scale::of(&self.grammar.declared()[index]);

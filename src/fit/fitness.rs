@@ -8,7 +8,7 @@ use glam::Vec2;
 use multiversion::multiversion;
 
 use super::stroke::{self, Stroke, WIDENING};
-use crate::picture::{Grid, Mask};
+use crate::picture::Mask;
 
 const COLUMNS: usize = 128;
 const ROWS: usize = 112;
@@ -37,6 +37,8 @@ pub struct Target {
     pub half_width: f32,
     /// How far the base is to the right of the middle.
     pub base: f32,
+    /// The area that the plant covers.
+    pub area: f32,
 }
 
 /// Rows from the bottom. Each scale has half the rows of the last, and is blurred twice as far.
@@ -63,12 +65,13 @@ fn coarser<const N: usize>(rows: &[u128], reach: u32) -> [u128; N] {
     coarse
 }
 
+/// Intersection over union, with stray ink counted twice: otherwise one fat blot beats any twigs.
 #[inline(always)]
-fn overlap(a: &[u128], b: &[u128]) -> f32 {
+fn overlap(drawn: &[u128], wanted: &[u128]) -> f32 {
     let (mut both, mut either) = (0, 0);
-    for (a, b) in a.iter().zip(b) {
-        both += (a & b).count_ones();
-        either += (a | b).count_ones();
+    for (drawn, wanted) in drawn.iter().zip(wanted) {
+        both += (drawn & wanted).count_ones();
+        either += wanted.count_ones() + 2 * (drawn & !wanted).count_ones();
     }
     both as f32 / either.max(1) as f32
 }
@@ -79,7 +82,8 @@ impl Target {
         let half_width = size.x / size.y / 2.0;
         let stretch = COLUMNS as f32 / ROWS_PER_HEIGHT / (2.0 * (1.1 * half_width + 0.05));
         let margin = (WIDENING * size.y) as usize + 2;
-        let widened: Grid<bool> = mask.cut_out(margin).widened(WIDENING * size.y);
+        let plant = mask.cut_out(margin);
+        let widened = plant.widened(WIDENING * size.y);
         let foot = size * Vec2::new(0.5, 1.0) + margin as f32;
         let rows = std::array::from_fn(|row| {
             let is_set = |&column: &usize| {
@@ -91,7 +95,8 @@ impl Target {
             (0..COLUMNS).filter(is_set).map(|column| 1 << column).sum()
         });
         let base = (mask.base().x - mask.corner().x) / size.y - half_width;
-        Self { scales: Scales::of(rows, stretch), stretch, half_width, base }
+        let area = plant.count() as f32 / (size.y * size.y);
+        Self { scales: Scales::of(rows, stretch), stretch, half_width, base, area }
     }
 
     /// The overlap with standing strokes, from 0 to 1.

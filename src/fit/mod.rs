@@ -94,8 +94,8 @@ impl Options {
         match self.method {
             Method::Trace => 0,
             Method::Parameters if self.grammar.is_some() => self.evaluations.unwrap_or(4000),
-            Method::Parameters => self.evaluations.unwrap_or(300_000),
-            Method::Rules => self.evaluations.unwrap_or(400_000),
+            Method::Parameters => self.evaluations.unwrap_or(250_000),
+            Method::Rules => self.evaluations.unwrap_or(500_000),
         }
     }
 
@@ -159,7 +159,7 @@ pub fn fit(mask: &Mask, options: &Options, job: &Job, mut watch: impl FnMut(&Pro
             Outcome { grammar: trace::trace(mask, options.depth, options.seed, job)?, history: Vec::new() }
         }
         (Method::Rules, _) => search::run(&rules::Rules(&Target::new(mask)), &settings, job, watch),
-        (_, None) => search::run(&general::General(&Target::new(mask)), &settings, job, watch),
+        (_, None) => search::run(&general::General::new(mask), &settings, job, watch),
         (_, Some(source)) => source.parse(|text| {
             let target = Target::new(mask);
             Ok(search::run(
@@ -180,6 +180,10 @@ pub fn fit(mask: &Mask, options: &Options, job: &Job, mut watch: impl FnMut(&Pro
     let last = Job::new().with_limits(job.limits());
     let tree = redraw(&Grammar::parse(&grammar)?, &Params::default(), folder.as_deref(), &last)?;
     let mut strokes = Stroke::all_of(&tree);
+    if strokes.is_empty() {
+        let error = Error::input("the best grammar that was found draws no wood");
+        return Err(own.map_or(error.clone(), |source| source.locate(error)));
+    }
     stroke::stand(&mut strokes);
     let strokes = stroke::over(mask, &strokes);
     let [plain_iou, widened_iou] = stroke::overlaps(mask, &strokes);

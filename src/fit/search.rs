@@ -16,8 +16,9 @@ pub trait Species: Sync {
     type Genome: Clone + Send + Sync;
     const PLAN: Plan;
 
-    fn random(&self, stream: &mut Stream) -> Self::Genome;
-    fn mutate(&self, genome: &mut Self::Genome, stream: &mut Stream);
+    /// `progress` is the share of the budget that is spent.
+    fn random(&self, progress: f32, stream: &mut Stream) -> Self::Genome;
+    fn mutate(&self, genome: &mut Self::Genome, progress: f32, stream: &mut Stream);
     /// Takes each gene from `other` at even odds.
     fn cross(&self, genome: &mut Self::Genome, other: &Self::Genome, stream: &mut Stream);
     /// The standing drawing and its fitness, which is at most 1.
@@ -80,14 +81,14 @@ impl<G: Clone> Island<G> {
         self.members.first().map_or(f32::NEG_INFINITY, |(fitness, _)| *fitness)
     }
 
-    fn child<S: Species<Genome = G>>(&self, species: &S, stream: &mut Stream) -> G {
+    fn child<S: Species<Genome = G>>(&self, species: &S, progress: f32, stream: &mut Stream) -> G {
         let count = self.members.len();
         let mut parent = || &self.members[stream.random_range(0..count).min(stream.random_range(0..count))].1;
         let (mut child, other) = (parent().clone(), parent());
         if stream.random::<f32>() < S::PLAN.crossover {
             species.cross(&mut child, other, stream);
         }
-        species.mutate(&mut child, stream);
+        species.mutate(&mut child, progress, stream);
         child
     }
 
@@ -116,13 +117,14 @@ pub fn run<S: Species>(
     let mut islands: Vec<Island<S::Genome>> = (0..plan.islands).map(|_| Island::new()).collect();
     let (mut spent, mut history) = (0, Vec::<(usize, f32)>::new());
     loop {
+        let progress = spent as f32 / budget as f32;
         let evaluate = |index: usize| {
             let stream = &mut numbered_stream(settings.seed, "fit", (spent + index) as u64);
             let island = &islands[index / plan.brood];
             let given = if spent + index == 0 { species.given() } else { None };
             let genome = given.unwrap_or_else(|| match settings.is_random || island.members.is_empty() {
-                true => species.random(stream),
-                false => island.child(species, stream),
+                true => species.random(progress, stream),
+                false => island.child(species, progress, stream),
             });
             let fitness = species.judge(&genome).1;
             (if fitness.is_nan() { f32::NEG_INFINITY } else { fitness }, genome)
@@ -134,7 +136,7 @@ pub fn run<S: Species>(
         }
         spent += count;
         islands.sort_by(|a, b| b.best().total_cmp(&a.best()).then(b.members.len().cmp(&a.members.len())));
-        if spent as f32 > plan.exploring * budget as f32 {
+        if progress > plan.exploring {
             islands.truncate(1);
         }
         let stuck = islands.iter_mut().skip(1).filter(|island| island.stalled > plan.patience);

@@ -33,6 +33,11 @@ impl Stroke {
         (1..tree.node_count()).filter(|&node| tree.drawn[node]).map(stroke).collect()
     }
 
+    #[inline]
+    pub(super) fn heading(self) -> Vec2 {
+        (self.end - self.start).normalize_or(Vec2::Y)
+    }
+
     #[inline(always)]
     pub(super) fn moved(self, scale: Vec2, shift: Vec2) -> Self {
         Self {

@@ -42,7 +42,7 @@ pub fn contrast(image: &RgbaImage) -> Grid<f32> {
     };
     let edges = (0..SAMPLES).flat_map(|step| {
         // Samples lie at several depths, so that a thin frame is not taken for the background.
-        let inset = (step % 4) * columns.len().min(rows.len()) / 100;
+        let inset = (step % 6) * columns.len().min(rows.len()) / 100;
         let x = columns.start + step * columns.len() / SAMPLES;
         let y = rows.start + step * rows.len() / SAMPLES;
         [(x, rows.start + inset), (columns.start + inset, y), (columns.end - 1 - inset, y)]

@@ -1,10 +1,11 @@
-//! Clears away the ground that a plant stands on.
+//! Clears away the ground that a plant stands on, and a frame round the picture.
 
 use super::Bitmap;
 use super::backdrop::median;
 
-/// Clears land that fills the foot of the picture, or a line that is drawn right across it.
+/// Clears a frame, and land that fills the foot of the picture or a line that is drawn across it.
 pub fn clear(ink: &mut Bitmap) {
+    clear_frame(ink);
     let (width, height) = (ink.width, ink.height);
     if let Some(surface) = land(ink).or_else(|| Some(vec![line(ink)?; width])) {
         // Grass and the blur of an edge stand a little above the surface.
@@ -12,6 +13,24 @@ pub fn clear(ink: &mut Bitmap) {
         for (x, top) in surface.into_iter().enumerate() {
             (top.saturating_sub(fringe)..height).for_each(|y| ink.cells[y * width + x] = false);
         }
+    }
+}
+
+/// A frame has a full line near each of the four edges.
+fn clear_frame(ink: &mut Bitmap) {
+    let (width, height) = (ink.width, ink.height);
+    let inside = |side: usize, is_full: &dyn Fn(usize) -> bool| {
+        let near = side / 25 + 1;
+        Some(
+            (0..near).rfind(|&at| is_full(at))? + 2
+                ..(side - near..side).find(|&at| is_full(at))?.saturating_sub(1),
+        )
+    };
+    let rows = inside(height, &|y| share_set(ink.row(y)) > 0.9);
+    let columns = inside(width, &|x| (0..height).filter(|&y| ink.at(x, y)).count() * 10 > height * 9);
+    if let (Some(rows), Some(columns)) = (rows, columns) {
+        *ink =
+            Bitmap::from_fn(width, height, |x, y| ink.at(x, y) && columns.contains(&x) && rows.contains(&y));
     }
 }
 

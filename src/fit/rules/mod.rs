@@ -19,10 +19,12 @@ const LETTERS: [u8; 2] = *b"FX";
 const MOST_STEPS: usize = 8;
 /// The most strokes in a candidate, and in one that is drawn afresh.
 const MOST_STROKES: usize = 5000;
-const FIRST_STROKES: usize = 700;
+const FIRST_STROKES: usize = 400;
 /// The fitness that each symbol costs, and each stroke.
 const SYMBOL_COST: f32 = 0.001;
-const STROKE_COST: f32 = 1e-5;
+const STROKE_COST: f32 = 2e-5;
+/// The same for each time that the plant's area is inked again, beyond what crossing lines need.
+const INK_COST: f32 = 0.03;
 
 #[derive(Clone)]
 pub struct Genome {
@@ -56,12 +58,6 @@ impl Genome {
         strokes.iter_mut().for_each(|stroke| stroke.radius *= radius);
         (strokes, steps)
     }
-
-    /// Takes as many steps as give at most so many strokes.
-    fn fill_to(&mut self, strokes: usize) {
-        self.steps = MOST_STEPS;
-        self.steps = figure::draw(self, strokes).1.max(1);
-    }
 }
 
 pub struct Rules<'a>(pub &'a Target);
@@ -69,9 +65,9 @@ pub struct Rules<'a>(pub &'a Target);
 impl Species for Rules<'_> {
     type Genome = Genome;
     const PLAN: Plan =
-        Plan { islands: 8, exploring: 0.95, parents: 12, brood: 48, crossover: 0.15, patience: 15 };
+        Plan { islands: 16, exploring: 0.97, parents: 6, brood: 30, crossover: 0.15, patience: 9 };
 
-    fn random(&self, stream: &mut Stream) -> Genome {
+    fn random(&self, _: f32, stream: &mut Stream) -> Genome {
         // Either segments branch, or buds do while segments only lengthen.
         let axiom = stream.random_range(0..2);
         let stem = match axiom {
@@ -81,17 +77,17 @@ impl Species for Rules<'_> {
         let mut genome = Genome {
             axiom,
             successors: [stem, successor::random(b"FXX", stream)],
-            steps: 0,
+            steps: MOST_STEPS,
             angle: stream.random_range(10.0..50.0),
             lean: 0.0,
             radius: 0.002,
             thinning: 1.0,
         };
-        genome.fill_to(FIRST_STROKES);
+        genome.steps = figure::draw(&genome, FIRST_STROKES).1.max(1);
         genome
     }
 
-    fn mutate(&self, genome: &mut Genome, stream: &mut Stream) {
+    fn mutate(&self, genome: &mut Genome, _: f32, stream: &mut Stream) {
         loop {
             match stream.random_range(0..40) {
                 0..7 => genome.angle = (genome.angle + step(stream, 10.0)).clamp(3.0, 120.0),
@@ -99,7 +95,7 @@ impl Species for Rules<'_> {
                     genome.steps = (genome.steps + 2 * stream.random_range(0..2) - 1).clamp(1, MOST_STEPS)
                 }
                 9..11 => genome.lean = (genome.lean + step(stream, 10.0)).clamp(-45.0, 45.0),
-                11..13 => genome.radius = (genome.radius * step(stream, 2.0).exp()).clamp(0.0005, 0.08),
+                11..13 => genome.radius = (genome.radius * step(stream, 2.0).exp()).clamp(0.001, 0.08),
                 13 => genome.thinning = (genome.thinning + step(stream, 0.5)).clamp(0.4, 1.0),
                 _ => {
                     let other = 1 - genome.axiom;
@@ -133,7 +129,9 @@ impl Species for Rules<'_> {
         let used = (0..2).filter(|&letter| genome.uses(letter));
         let symbols: usize = used.map(|letter| genome.successors[letter].len()).sum();
         let cost = SYMBOL_COST * symbols as f32 + STROKE_COST * strokes.len() as f32;
-        let fitness = self.0.judge(&mut strokes) - cost;
+        let likeness = self.0.judge(&mut strokes);
+        let ink: f32 = strokes.iter().map(|line| 2.0 * line.radius * line.start.distance(line.end)).sum();
+        let fitness = likeness - cost - INK_COST * (ink / self.0.area - 1.5).max(0.0);
         (strokes, fitness)
     }
 
@@ -145,7 +143,7 @@ impl Species for Rules<'_> {
             "iterations: {steps}\nangle: {}\nstep: {}\nradius: {}\n",
             rounded(genome.angle, 3),
             rounded(step, 3 - step.log10().floor() as i32),
-            word::metres(genome.radius / (1.0 + genome.radius)),
+            word::metres(strokes.iter().map(|line| line.radius).fold(0.0, f32::max) * step / HEIGHT),
         );
         if genome.thinning < 1.0 {
             text += &format!("thinning: {}\n", rounded(genome.thinning, 3));
