@@ -120,7 +120,10 @@ pub fn draw(strokes: impl IntoIterator<Item = Stroke>, width: usize, height: usi
 /// The IoU of a mask and strokes in its picture's pixels: as they are, and with both widened.
 pub fn overlaps(mask: &Mask, strokes: &[Stroke]) -> [f64; 2] {
     let (size, (low, high)) = (mask.plant_size(), bounds(strokes));
-    let (widening, overhang) = (WIDENING * size.y, ((high.x - low.x - size.x) / 2.0).clamp(0.0, size.y));
+    let (widening, overhang) = (
+        WIDENING * size.y,
+        (mask.corner() - low).max(high - mask.corner() - size).max_element().clamp(0.0, 2.0 * size.y),
+    );
     let margin = (widening + overhang) as usize + 2;
     let (plant, shift) = (mask.cut_out(margin), margin as f32 - mask.corner());
     let drawn = |extra: f32| {

@@ -81,7 +81,7 @@ fn ground_a_cloud_and_a_bird_are_left_out_of_a_photograph() {
 
 #[test]
 fn a_ground_line_and_a_frame_are_no_part_of_a_drawing() {
-    let is_ground = |_, y| (101..103).contains(&y);
+    let is_ground = |_, y: u32| (101..103).contains(&y);
     let is_frame = |x, y| !((2..SIDE - 2).contains(&x) && (2..SIDE - 2).contains(&y));
     for is_line in [&is_ground as &dyn Fn(u32, u32) -> bool, &is_frame] {
         let image = tree(BLACK, |x, y| if is_line(x, y) { BLACK } else { WHITE });

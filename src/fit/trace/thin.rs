@@ -3,6 +3,11 @@
 
 use crate::picture::{Bitmap, Grid};
 
+/// Nearer to the edge than this, the steps between pixels make false ridges.
+const SHALLOWEST_RIDGE: f32 = 2.0;
+/// The least fall in the depth's slope across a ridge.
+const BLUNTEST_RIDGE: f32 = 0.45;
+
 /// Whether a pixel with these neighbours, as bits in the order of [`Grid::ring`], can go: it is no
 /// line's end, and its connectivity number (Yokoi et al. 1975) is 1.
 fn can_go(neighbours: u8) -> bool {
@@ -14,9 +19,21 @@ fn can_go(neighbours: u8) -> bool {
 
 /// The skeleton of a mask that has an empty margin. `depths` is each pixel's distance from outside.
 pub fn skeleton(mask: &Bitmap, depths: &Grid<f32>) -> Bitmap {
+    // Peeling alone would round corners off, so ridges of the depth are spared until all else is gone.
+    let is_ridge = |pixel: usize| {
+        let depth = depths.cells[pixel];
+        let crest = |step: usize| 2.0 * depth - depths.cells[pixel - step] - depths.cells[pixel + step];
+        depth >= SHALLOWEST_RIDGE && crest(1).max(crest(depths.width)) > BLUNTEST_RIDGE
+    };
+    peel(&peel(mask, depths, is_ridge), depths, |_| false)
+}
+
+fn peel(mask: &Bitmap, depths: &Grid<f32>, is_spared: impl Fn(usize) -> bool) -> Bitmap {
     let removable: [bool; 256] = std::array::from_fn(|neighbours| can_go(neighbours as u8));
     let mut layers: Vec<Vec<usize>> = Vec::new();
-    for (pixel, &depth) in depths.cells.iter().enumerate().filter(|&(pixel, _)| mask.cells[pixel]) {
+    for (pixel, &depth) in
+        depths.cells.iter().enumerate().filter(|&(pixel, _)| mask.cells[pixel] && !is_spared(pixel))
+    {
         layers.resize(layers.len().max(depth as usize + 1), Vec::new());
         layers[depth as usize].push(pixel);
     }
