@@ -1,17 +1,46 @@
 //! Clears away the ground that a plant stands on, and a frame round the picture.
 
+use image::RgbaImage;
+
 use super::Bitmap;
 use super::backdrop::median;
 
+/// Land that fills more than this share of the height lies behind the plant, not only under it.
+const HIGH_HORIZON: f32 = 0.15;
+/// The least difference in a channel between a trunk and the land behind it.
+const LEAST_DIFFERENCE: f32 = 22.0;
+
 /// Clears a frame, and land that fills the foot of the picture or a line that is drawn across it.
-pub fn clear(ink: &mut Bitmap) {
+pub fn clear(ink: &mut Bitmap, image: &RgbaImage) {
     clear_frame(ink);
-    let (width, height) = (ink.width, ink.height);
-    if let Some(surface) = land(ink).or_else(|| Some(vec![line(ink)?; width])) {
+    let (width, height, land) = (ink.width, ink.height, land(ink));
+    let is_land = land.is_some();
+    let Some(mut surface) = land.or_else(|| Some(vec![line(ink)?; width])) else { return };
+    for (x, top) in surface.iter_mut().enumerate() {
         // Grass and the blur of an edge stand a little above the surface.
-        let fringe = height / 200 + 1;
-        for (x, top) in surface.into_iter().enumerate() {
-            (top.saturating_sub(fringe)..height).for_each(|y| ink.cells[y * width + x] = false);
+        *top = top.saturating_sub(height / 200 + 1);
+        (*top..height).for_each(|y| ink.cells[y * width + x] = false);
+    }
+    if is_land && (surface[0].max(surface[width - 1]) as f32) < (1.0 - HIGH_HORIZON) * height as f32 {
+        follow_down(ink, image, &surface);
+    }
+}
+
+/// Follows the plant down in front of the land, for as long as it differs from the rest of its row.
+fn follow_down(ink: &mut Bitmap, image: &RgbaImage, surface: &[usize]) {
+    let width = ink.width;
+    let first = surface.iter().min().map_or(1, |&top| top.max(1));
+    for (y, row) in image.as_raw().chunks(4 * width).enumerate().skip(first) {
+        let row = row.as_chunks::<4>().0;
+        let usual =
+            [0, 1, 2].map(|channel| median(row.iter().map(|pixel| f32::from(pixel[channel])).collect()));
+        let difference = |pixel: &[u8; 4]| {
+            usual.iter().zip(pixel).map(|(usual, &own)| (f32::from(own) - usual).abs()).fold(0.0, f32::max)
+        };
+        let differences: Vec<f32> = row.iter().map(difference).collect();
+        let least = (3.0 * median(differences.clone())).max(LEAST_DIFFERENCE);
+        for x in (0..width).filter(|&x| y >= surface[x] && differences[x] > least) {
+            ink.cells[y * width + x] = ink.row(y - 1)[x.saturating_sub(1)..width.min(x + 2)].contains(&true);
         }
     }
 }
@@ -55,7 +84,9 @@ fn land(ink: &Bitmap) -> Option<Vec<usize>> {
     let depths: Vec<f32> = (0..width).map(depth).collect();
     let edge = width / 40 + 1;
     let sides = [&depths[..edge], &depths[width - edge..]].map(|side| median(side.to_vec()));
-    if sides[0].min(sides[1]) < gap as f32 {
+    // Land may fade into the sky at one side, if it covers most of the foot.
+    let reached = sides.iter().filter(|&&side| side >= gap as f32).count();
+    if reached + usize::from(share_set(ink.row(height - 1)) > 0.6) < 2 {
         return None;
     }
     // A trunk is too narrow to move the median, and a broad bush rises past the highest hill.

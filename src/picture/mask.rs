@@ -6,7 +6,7 @@ use std::path::Path;
 use glam::Vec2;
 use image::{ExtendedColorType, ImageEncoder, codecs::png::PngEncoder};
 
-use super::{Bitmap, Grid, ground};
+use super::{Bitmap, Grid, Picture, ground};
 use crate::error::{Error, Result};
 use crate::files;
 
@@ -32,7 +32,9 @@ fn no_plant(why: impl std::fmt::Display) -> Error {
 }
 
 impl Mask {
-    pub(super) fn find(contrast: &Grid<f32>, threshold: f32, is_wary: bool) -> Result<Self> {
+    pub(super) fn find(picture: &Picture, chosen: Option<f32>) -> Result<Self> {
+        let (contrast, threshold, is_wary) =
+            (&picture.contrast, chosen.unwrap_or(picture.threshold), chosen.is_none());
         let mut ink = contrast.map(|value| value > threshold);
         if !ink.cells.contains(&true) {
             return Err(no_plant(match is_wary {
@@ -40,7 +42,7 @@ impl Mask {
                 false => format!("nothing stands out from the background by a threshold of {threshold}"),
             }));
         }
-        ground::clear(&mut ink);
+        ground::clear(&mut ink, &picture.image);
         let (plant, largest_piece) = main_cluster(&ink);
         let area = plant.count();
         if area == 0 {

@@ -78,8 +78,7 @@ impl Picture {
         if let Some(wrong) = threshold.filter(|threshold| !(0.0..=1.0).contains(threshold)) {
             return Err(Error::input(format!("the threshold cannot be {wrong}; it takes 0 to 1")));
         }
-        let found = Mask::find(&self.contrast, threshold.unwrap_or(self.threshold), threshold.is_none());
-        found.map_err(|error| match &self.file {
+        Mask::find(self, threshold).map_err(|error| match &self.file {
             Some(file) => error.in_file(file),
             None => error,
         })

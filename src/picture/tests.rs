@@ -80,6 +80,13 @@ fn ground_a_cloud_and_a_bird_are_left_out_of_a_photograph() {
 }
 
 #[test]
+fn a_trunk_is_followed_in_front_of_the_land() {
+    let image =
+        tree([70, 40, 20, 255], |_, y| if y < 75 { [140, 180, 240, 255] } else { [90, 130, 50, 255] });
+    assert_eq!(likeness(&Picture::new(image).mask(None).unwrap()), 1.0);
+}
+
+#[test]
 fn a_ground_line_and_a_frame_are_no_part_of_a_drawing() {
     let is_ground = |_, y: u32| (101..103).contains(&y);
     let is_frame = |x, y| !((2..SIDE - 2).contains(&x) && (2..SIDE - 2).contains(&y));

@@ -128,7 +128,7 @@ pub fn simplify(nodes: &[Node]) -> Vec<Node> {
 fn corner(nodes: &[Node], path: &[usize]) -> Option<usize> {
     let [first, last] = [path[0], path[path.len() - 1]].map(|node| nodes[node]);
     let (along, thinner) = ((last.point - first.point).normalize_or_zero(), first.radius.min(last.radius));
-    let tolerance = 0.7 + 0.04 * thinner;
+    let tolerance = (0.7 + 0.04 * thinner).min(0.1 + thinner);
     let error = |place: usize| {
         let node = nodes[path[place]];
         let share = place as f32 / (path.len() - 1) as f32;

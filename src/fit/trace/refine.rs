@@ -11,8 +11,10 @@ use crate::picture::{Bitmap, Grid};
 
 /// Thicker strokes are exact enough already, and costly to redraw.
 const THICKEST: f32 = 8.0;
+/// The radius of a diagonal line of single pixels.
+const THINNEST: f32 = 0.36;
 /// The size of the moves in each pass, in pixels.
-const PASSES: [f32; 3] = [0.6, 0.35, 0.2];
+const PASSES: [f32; 4] = [0.6, 0.35, 0.2, 0.12];
 
 /// The branch that ends at a node. The root and the far side of a gap get a dot.
 pub fn stroke(nodes: &[Node], index: usize) -> Stroke {
@@ -84,7 +86,7 @@ pub fn refine(nodes: &mut [Node], mask: &Bitmap, job: &Job) -> Result<()> {
             for (shift, growth) in [(Vec2::ZERO, 0.6), (Vec2::X, 0.0), (Vec2::Y, 0.0)] {
                 let old = nodes[index];
                 for size in [size, -size] {
-                    let radius = (old.radius + growth * size).max(0.5);
+                    let radius = (old.radius + growth * size).max(THINNEST);
                     nodes[index] = Node { point: old.point + shift * size, radius, ..old };
                     let gain = canvas.joint_gain(nodes, strokes);
                     if gain > best {
