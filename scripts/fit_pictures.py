@@ -11,20 +11,20 @@ import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageDraw, ImageFilter
 from scipy.spatial import KDTree
 
-Array = NDArray[np.float64]
-Mask = NDArray[np.bool_]
-Random = np.random.Generator
+Array: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Random: TypeAlias = np.random.Generator
 # A row of x0, y0, x1, y1 and radius for each stroke. Y is up.
-Strokes = Array
-Kind = Literal["leafless", "leafy", "grammar"]
-Style = Literal["ink", "chalk", "cutout", "sky", "sideways"]
+Strokes: TypeAlias = Array
+Kind: TypeAlias = Literal["leafless", "leafy", "grammar"]
+Style: TypeAlias = Literal["ink", "chalk", "cutout", "sky", "sideways"]
 
 SIDE = 1000
 OVERSAMPLING = 3

@@ -20,10 +20,18 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+from fit_pictures import (
+    EVALUATION,
+    Array,
+    Kind,
+    Mask,
+    Picture,
+    Strokes,
+    coverage,
+    draw_all,
+)
 from PIL import Image, ImageDraw, ImageOps
 from scipy import ndimage, optimize
-
-from fit_pictures import EVALUATION, Array, Kind, Mask, Picture, Strokes, coverage, draw_all
 
 # The room round a picture for a drawing that is wider than its plant.
 MARGIN = 150
@@ -52,7 +60,8 @@ def iou(a: Mask, b: Mask) -> float:
 
 
 def box(mask: Mask) -> tuple[slice, slice]:
-    return ndimage.find_objects(mask.astype(np.uint8))[0]
+    rows, columns = ndimage.find_objects(mask.astype(np.uint8))[0]
+    return rows, columns
 
 
 def height_of(mask: Mask) -> int:
@@ -85,8 +94,12 @@ def best_ellipse(mask: Mask) -> float:
     return float(-min(optimize.minimize(loss, start, method="Nelder-Mead").fun for start in starts))
 
 
+def call(*command: str | Path) -> str:
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
 def grown(program: Path, grammar: Path, skeleton: Path) -> Strokes:
-    subprocess.run([program, "grow", grammar, "-o", skeleton], check=True, capture_output=True)
+    call(program, "grow", grammar, "-o", skeleton)
     table = np.genfromtxt(skeleton, delimiter=",", names=True)
     ends = table[1:][table["drawn"][1:] > 0]
     starts = table[ends["parent"].astype(int)]
@@ -123,19 +136,18 @@ def measure(program: Path, picture: Picture, output: Path, scratch: Path) -> tup
     ellipse = best_ellipse(widened(truth, 0.01 * height_of(truth)))
     for method in ("trace", search, f"random {search}"):
         grammar = (output if method == search else scratch) / f"{picture.name}.lsys"
-        command = [program, "fit", picture.path, "--json", "-o", grammar, "--mask", scratch / "mask.png"]
-        command += ["--method", method.split()[-1]] + ["--random"] * method.startswith("random")
+        options = ["--json", "--method", method.split()[-1]] + ["--random"] * method.startswith("random")
         start = time.perf_counter()
-        report = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+        report = json.loads(call(program, "fit", picture.path, "-o", grammar, "--mask", scratch / "mask.png", *options))
         seconds = time.perf_counter() - start
         mask = np.pad(np.asarray(Image.open(scratch / "mask.png")) == 0, MARGIN)
         strokes, widening = grown(program, grammar, scratch / "tree.csv"), 0 if method == "trace" else 0.01
         with_mask, drawn = compare(strokes, mask, widening)
         with_truth = with_mask if np.array_equal(mask, truth) else compare(strokes, truth, widening)[0]
-        figures = [round(value, 3) for value in (with_truth, with_mask, report["iou"], iou(mask, truth), ellipse)]
-        runs.append(Run(picture.name, picture.kind, method, *figures, report["evaluations"], round(seconds, 2)))
+        figures = (with_truth, with_mask, report["iou"], iou(mask, truth), ellipse)
+        runs.append(Run(picture.name, picture.kind, method, *figures, report["evaluations"], seconds))
         tiles.append(tile(overlay(mask, drawn), f"{method} {with_truth:.2f}"))
-        print(runs[-1], file=sys.stderr)
+        print(f"{picture.name}, {method}: {with_truth:.3f} in {seconds:.1f} s", file=sys.stderr)
     return runs, tiles
 
 
@@ -175,7 +187,8 @@ def write_report(output: Path, runs: list[Run], sheets: dict[Kind, list[list[Ima
     with open(output / "runs.csv", "w", newline="") as file:
         writer = csv.DictWriter(file, list(asdict(runs[0])), lineterminator="\n")
         writer.writeheader()
-        writer.writerows(map(asdict, runs))
+        for run in map(asdict, runs):
+            writer.writerow({key: f"{value:.3f}" if isinstance(value, float) else value for key, value in run.items()})
     lines = ["# Picture to L-system", "", "Written by `scripts/fit_results.py`; `docs/fitting.md` gives the method."]
     lines += ["Every run is in [runs.csv](runs.csv), and each search's grammar is beside it.", ""]
     lines += ["| Target | Measured | Met |", "|---|---|---|"]
@@ -195,8 +208,7 @@ def write_report(output: Path, runs: list[Run], sheets: dict[Kind, list[list[Ima
 
 
 def own_picture(program: Path, path: Path, kind: Kind, scratch: Path) -> Picture:
-    command = [program, "fit", path, "-o", scratch / "own.lsys", "--mask", scratch / "mask.png"]
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    call(program, "fit", path, "-o", scratch / "own.lsys", "--mask", scratch / "mask.png")
     return Picture(path.stem, kind, path, np.asarray(Image.open(scratch / "mask.png")) == 0)
 
 

@@ -28,7 +28,8 @@ pub fn clear(ink: &mut Bitmap, image: &RgbaImage) {
 
 /// Follows the plant down in front of the land, for as long as it differs from the rest of its row.
 fn follow_down(ink: &mut Bitmap, image: &RgbaImage, surface: &[usize]) {
-    let width = ink.width;
+    // The line of the horizon may hide the plant for a few rows.
+    let (width, gap) = (ink.width, ink.height / 60 + 1);
     let first = surface.iter().min().map_or(1, |&top| top.max(1));
     for (y, row) in image.as_raw().chunks(4 * width).enumerate().skip(first) {
         let row = row.as_chunks::<4>().0;
@@ -40,7 +41,9 @@ fn follow_down(ink: &mut Bitmap, image: &RgbaImage, surface: &[usize]) {
         let differences: Vec<f32> = row.iter().map(difference).collect();
         let least = (3.0 * median(differences.clone())).max(LEAST_DIFFERENCE);
         for x in (0..width).filter(|&x| y >= surface[x] && differences[x] > least) {
-            ink.cells[y * width + x] = ink.row(y - 1)[x.saturating_sub(1)..width.min(x + 2)].contains(&true);
+            let is_under_plant = ink.row(y - 1)[x.saturating_sub(1)..width.min(x + 2)].contains(&true)
+                || (y.saturating_sub(gap)..y).any(|above| ink.at(x, above));
+            ink.cells[y * width + x] = is_under_plant;
         }
     }
 }

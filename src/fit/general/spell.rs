@@ -15,6 +15,7 @@ pub fn grammar(genome: &Genome) -> String {
         Some(0) | None => "trunk".to_owned(),
         Some(place) => format!("bough{place}"),
     };
+    let radius = metres(named[0].1.segment(0).radius);
     let modules = word::wrapped("modules: tuft twig", named.iter().map(|&(index, _)| name(index)));
     let rule = |(index, limb): &(usize, Limb)| {
         let trunk = &named[0].1;
@@ -25,7 +26,7 @@ pub fn grammar(genome: &Genome) -> String {
     format!(
         "param: spread = {} in {:?} \"The angle between a twig and its parent, in degrees.\"\n\
          param: shrink = {} in {:?} \"The size of a twig over its parent's.\"\n\n\
-         iterations: 12\n{modules}axiom: trunk\n\n\
+         iterations: 12\nradius: {radius}\n{modules}axiom: f({radius}) trunk\n\n\
          tuft(l, r) : l >= {} -> [+(spread) twig(l, r)] [-(spread) twig(l, r)]\n\
          twig(l, r) -> !(r) F(l) tuft(shrink * l, shrink * r)\n\n{}",
         rounded(genome.spread, 2),

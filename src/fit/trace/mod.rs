@@ -21,12 +21,12 @@ pub fn trace(mask: &Mask, depth: f32, seed: u64, job: &Job) -> Result<String> {
     let depths = plant.inverted().squared_distances().map(f32::sqrt);
     let skeleton = thin::skeleton(&plant, &depths);
     job.check()?;
-    let mut nodes = graph::simplify(&graph::root(&skeleton, &depths, mask.base() - mask.corner() + corner));
+    let base = mask.base() - mask.corner() + corner;
+    let mut nodes = graph::simplify(&graph::root(&skeleton, &depths, base));
     refine::refine(&mut nodes, &plant, job)?;
     refine::fit_box(&mut nodes, corner, corner + size);
-    let root = nodes[0].point;
     for node in &mut nodes {
-        node.point = (node.point - root) / Vec2::new(size.y, -size.y);
+        node.point = (node.point - base) / Vec2::new(size.y, -size.y);
         node.radius /= size.y;
     }
     Ok(spell::grammar(&nodes, depth, seed))

@@ -104,7 +104,7 @@ pub fn refine(nodes: &mut [Node], mask: &Bitmap, job: &Job) -> Result<()> {
 
 /// Makes the box round the strokes just `low` to `high`. A saved grammar is laid over its picture by
 /// its box, so one stray tip would shift every twig.
-pub fn fit_box(nodes: &mut [Node], low: Vec2, high: Vec2) {
+pub fn fit_box(nodes: &mut Vec<Node>, low: Vec2, high: Vec2) {
     let mut reaches = vec![0.0_f32; nodes.len()];
     for (index, node) in nodes.iter_mut().enumerate() {
         node.radius = node.radius.min((high - low).min_element() / 2.0);
@@ -117,9 +117,18 @@ pub fn fit_box(nodes: &mut [Node], low: Vec2, high: Vec2) {
     }
     for (outwards, corner) in [(Vec2::X, high), (Vec2::Y, high), (Vec2::NEG_X, low), (Vec2::NEG_Y, low)] {
         let gap = |index: usize| (corner - nodes[index].point).dot(outwards) - reaches[index];
-        if let Some(outermost) = (0..nodes.len()).min_by(|&a, &b| gap(a).total_cmp(&gap(b))) {
-            let shift = outwards * gap(outermost);
-            nodes[outermost].point += shift;
+        if let Some(outermost) = (0..reaches.len()).min_by(|&a, &b| gap(a).total_cmp(&gap(b))) {
+            let (gap, point) = (gap(outermost), nodes[outermost].point);
+            // Moving a long stroke's end far would swing it off the plant, so a thorn reaches out.
+            match gap < 0.3 {
+                true => nodes[outermost].point += outwards * gap,
+                false => nodes.push(Node {
+                    point: point + outwards * (gap + reaches[outermost] - THINNEST),
+                    radius: THINNEST,
+                    parent: outermost,
+                    is_jump: false,
+                }),
+            }
         }
     }
 }

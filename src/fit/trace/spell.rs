@@ -47,7 +47,7 @@ impl Turtle {
     }
 }
 
-/// The grammar of a tree whose root is at the origin and whose height is 1, with Y up.
+/// The grammar of a tree whose base is at the origin and whose height is 1, with Y up.
 pub fn grammar(nodes: &[Node], depth: f32, seed: u64) -> String {
     let mut children = vec![Vec::new(); nodes.len()];
     // The length of the longest path on from each node's parent through it, and where that ends.
@@ -68,7 +68,8 @@ pub fn grammar(nodes: &[Node], depth: f32, seed: u64) -> String {
     let mut waiting = vec![(0, Turtle { point: DVec2::ZERO, heading: 0.0, radius: 0.0 }, false, false)];
     while let Some((index, mut turtle, opens, is_in_branch)) = waiting.pop() {
         let (node, mut piece) = (nodes[index], if opens { "[".to_owned() } else { String::new() });
-        if node.is_jump {
+        // The root lies above the base by its radius, so that its round end rests on the ground.
+        if node.is_jump || index == 0 {
             piece += &turtle.go(node.point, slopes[index], None);
         }
         piece += &turtle.go(node.point, slopes[index], Some(node.radius));
@@ -80,7 +81,8 @@ pub fn grammar(nodes: &[Node], depth: f32, seed: u64) -> String {
             waiting.push((child, turtle, rank > 0, rank > 0 || is_in_branch));
         }
     }
-    format!("iterations: 0\n{}", word::wrapped("axiom:", pieces))
+    // Without a `radius` line, the wood of a solid blob would be taken for the book's line widths.
+    format!("iterations: 0\nradius: {}\n{}", metres(nodes[0].radius), word::wrapped("axiom:", pieces))
 }
 
 /// How steeply each branch runs towards the viewer. Every side axis aims its tip at a random depth
