@@ -269,6 +269,10 @@ fn wood_stays_out_of_obstacles() {
                     Trial { site, obstacles: vec![block(centre - half, centre + half)], ..trial.clone() };
                 let tree = trial.run().map_err(|error| error.to_string())?;
                 ensure(enters(&alone) && !enters(&tree), format!("wood is in the obstacle at {centre}"))?;
+                let is_spared = centre != twig
+                    || !trial.settings.is_empty()
+                    || 2 * tree.branch_count() > alone.branch_count();
+                ensure(is_spared, format!("a small obstacle left {} branches", tree.branch_count()))?;
                 sound(&tree, &trial)
             })
     });

@@ -21,7 +21,8 @@ const OVERSHOOT: usize = 30;
 /// One timed run.
 pub(super) fn run_once(generator: &dyn Generator, request: &Request) -> Result<Adult> {
     let start = Instant::now();
-    let tree = Arc::new(generator.grow(request)?);
+    // On one of the pool's own threads, so that each of many short parallel loops need not wake one.
+    let tree = Arc::new(rayon::scope(|_| generator.grow(request))?);
     let timings = Timings { generate: milliseconds_since(start), ..Timings::default() };
     Ok(Adult { tree, crown: request.crown.cloned(), dial: None, scaling: None, timings })
 }
