@@ -27,6 +27,7 @@ const FLAT_ROOF_COLOR: [u8; 3] = [132, 130, 126];
 /// How far wood keeps from a wall, in metres.
 const CLEARANCE: f32 = 0.25;
 const VOXELS: usize = 128;
+const SQUARE: [(f32, f32); 4] = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)];
 
 /// A box whose front faces +Z before it is turned, or a model.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -123,8 +124,8 @@ impl Building {
         Ok(Prop { texture: picture.and(prop.texture), ..prop })
     }
 
-    /// The front, and the other walls with the gables and the floor.
-    fn walls(&self, job: &Job) -> [Prop; 2] {
+    /// The front, the other walls with the gables and the floor, and the door of a built-in front.
+    fn walls(&self, job: &Job) -> Vec<Prop> {
         let Vec3 { x: width, y: height, z: depth } = self.size;
         let windows = |length: f32| (length / BAY).round().max(1.0);
         let on_side = |quarter: usize, across: f32, y: f32| {
@@ -135,7 +136,7 @@ impl Building {
         let wall = |quarter: usize, repeats: Vec2| {
             let corner =
                 |(x, y): (f32, f32)| (on_side(quarter, x, y * height), Vec2::new(x, 1.0 - y) * repeats);
-            [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)].map(corner).to_vec()
+            SQUARE.map(corner).to_vec()
         };
         let [long, short] = [width, depth].map(|length| Vec2::new(windows(length), windows(height)));
         // The picture's corner is bare plaster.
@@ -150,15 +151,25 @@ impl Building {
             others.extend([gable(1), gable(3)]);
         }
         let front = wall(0, if self.facade.is_some() { Vec2::ONE } else { long });
-        [
-            faceted(
-                "facade",
-                [front],
-                self.site(),
-                cover(self.facade.as_ref(), Surface::Wall, self.color, job),
-            ),
+        let facade = cover(self.facade.as_ref(), Surface::Wall, self.color, job);
+        let mut props = vec![
+            faceted("facade", [front], self.site(), facade),
             faceted("walls", others, self.site(), (texture(Surface::Wall), self.color)),
-        ]
+        ];
+        if self.facade.is_none() {
+            // It covers the window of the middle bay.
+            let corner = |(x, y): (f32, f32)| {
+                let across = ((long.x / 2.0).floor() + 0.16 + 0.68 * x) / long.x;
+                (on_side(0, across, y * 0.8 * height / long.y) + Vec3::Z * 0.03, Vec2::new(x, 1.0 - y))
+            };
+            props.push(faceted(
+                "door",
+                [SQUARE.map(corner)],
+                self.site(),
+                (texture(Surface::Door), [255; 3]),
+            ));
+        }
+        props
     }
 
     fn roof(&self) -> Prop {

@@ -35,7 +35,7 @@ pub struct Ground {
 
 impl Default for Ground {
     fn default() -> Self {
-        Self { size: Vec2::splat(40.0), color: [112, 142, 66], image: None, tile: 8.0 }
+        Self { size: Vec2::splat(40.0), color: [122, 142, 72], image: None, tile: 8.0 }
     }
 }
 
@@ -72,7 +72,7 @@ pub struct Paving {
 
 impl Default for Paving {
     fn default() -> Self {
-        let (size, color) = (Vec2::new(1.5, 8.0), [196, 184, 160]);
+        let (size, color) = (Vec2::new(1.5, 8.0), [184, 172, 146]);
         Self { name: String::new(), at: Vec2::ZERO, turn: 0.0, size, color, image: None, tile: 2.0 }
     }
 }

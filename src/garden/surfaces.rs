@@ -1,4 +1,4 @@
-//! Tiling pictures of grass, gravel, walls and roofs. They are pale, and take a prop's colour.
+//! Tiling pictures of grass, gravel, walls and roofs. Most are pale, and take a prop's colour.
 
 use std::sync::{Arc, OnceLock};
 
@@ -16,16 +16,18 @@ pub(super) enum Surface {
     /// One storey of one bay, with its window.
     Wall,
     Tiles,
+    Door,
 }
 
 /// A surface's picture, made once.
 pub(super) fn texture(surface: Surface) -> Arc<Texture> {
-    static MADE: [OnceLock<Arc<Texture>>; 4] = [const { OnceLock::new() }; 4];
+    static MADE: [OnceLock<Arc<Texture>>; 5] = [const { OnceLock::new() }; 5];
     let (name, side, paint): (&str, u32, fn(Vec2) -> Vec3) = match surface {
         Surface::Grass => ("grass", 512, grass),
         Surface::Gravel => ("gravel", 256, gravel),
         Surface::Wall => ("wall", 256, wall),
         Surface::Tiles => ("tiles", 256, tiles),
+        Surface::Door => ("door", 128, door),
     };
     let make = || {
         let color = RgbaImage::from_fn(side, side, |x, y| {
@@ -39,7 +41,7 @@ pub(super) fn texture(surface: Surface) -> Arc<Texture> {
 
 fn grass(at: Vec2) -> Vec3 {
     let (dryness, blades) = (rough(at, [5, 5], 3, 1), rough(at, [96, 96], 2, 2));
-    Vec3::new(0.86 + 0.1 * dryness, 0.88 + 0.04 * dryness, 0.84) * (1.0 + 0.2 * blades)
+    Vec3::new(0.84 + 0.16 * dryness, 0.85 + 0.08 * dryness, 0.82) * (1.0 + 0.28 * blades)
 }
 
 fn gravel(at: Vec2) -> Vec3 {
@@ -61,6 +63,18 @@ fn wall(at: Vec2) -> Vec3 {
         () if on_shutter => Vec3::new(0.3, 0.42, 0.42) * (0.8 + 0.25 * (at.y * 48.0).fract()),
         () if under_window => Vec3::splat(if at.y < 0.76 { 0.8 } else { 0.62 }),
         () => Vec3::splat(0.92 + 0.04 * rough(at, [12, 12], 3, 5)),
+    }
+}
+
+/// Two leaves of two panels each, in a white frame.
+fn door(at: Vec2) -> Vec3 {
+    let across = (at.x - 0.5).abs();
+    let panel =
+        (Vec2::new(across - 0.21, (at.y - 0.54).abs() - 0.21).abs() - Vec2::new(0.12, 0.16)).max_element();
+    match () {
+        () if across > 0.42 || at.y < 0.07 => Vec3::splat(0.95),
+        () if across < 0.008 || panel.abs() < 0.012 => Vec3::new(0.16, 0.25, 0.24),
+        () => Vec3::new(0.28, 0.4, 0.38),
     }
 }
 

@@ -4,18 +4,24 @@
 //! the rest of the plant's life. Nothing moves once it has grown, so a young plant stays inside
 //! the crown, and outside the building, that the adult does.
 
-use glam::Vec3;
+use glam::{FloatExt, Vec3};
 
 use crate::physics::Rod;
 use crate::rng::unit_hash;
 use crate::tree::{Dressing, NO_PARENT, Organ, OrganKind, Tree};
 
-/// Ages, each with the share of the branches that has started to grow by then.
-const MILESTONES: [(f32, f32); 3] = [(0.3, 0.12), (0.55, 0.4), (0.8, 0.8)];
+/// Ages, each with the most of the branches that has started to grow by then, and of the height.
+const MILESTONES: [(f32, f32, f32); 3] = [(0.3, 0.12, 0.6), (0.55, 0.4, 0.85), (0.8, 0.8, 1.0)];
+/// Even a seed has this share of its radius, since skeleton files need one.
+const LEAST_GIRTH: f32 = 1e-3;
 /// The share of a life that a leaf takes to unfold.
 const UNFOLDING: f32 = 0.1;
 /// How many of its own lengths a young plant's leaf may hang ahead of the shoot that carries it.
 const LEAF_REACH: f32 = 1.2;
+/// Among fewer leaves than this the gap would show, so they hang closer.
+const CROWD: f32 = 2000.0;
+/// The age at which flowers and fruit start to swell, if their own branch has not grown by then.
+const BUDDING: f32 = 0.5;
 
 /// When each branch of one tree grows.
 pub(super) struct Timeline {
@@ -45,9 +51,21 @@ impl Timeline {
         }
         let drawn = (1..count).filter(|&node| tree.drawn[node]);
         let mut starts: Vec<f32> = drawn.map(|node| times[tree.parent(node)]).collect();
-        let milestones = MILESTONES.map(|(age, share)| match starts.len() {
-            0 => age,
-            count => *starts.select_nth_unstable_by((count as f32 * share) as usize, f32::total_cmp).1,
+        let (foot, top) = (tree.positions[0].y, tree.bounds().max.y);
+        let milestones = MILESTONES.map(|(age, branches, height)| {
+            let started = match starts.len() {
+                0 => age,
+                count => *starts.select_nth_unstable_by((count as f32 * branches) as usize, f32::total_cmp).1,
+            };
+            let level = top - (top - foot) * (1.0 - height);
+            let passings = (1..count).filter_map(|node| {
+                let parent = tree.parent(node);
+                let [low, high] = [parent, node].map(|end| tree.positions[end].y);
+                (low..high)
+                    .contains(&level)
+                    .then(|| FloatExt::lerp(times[parent], times[node], (level - low) / (high - low)))
+            });
+            passings.fold(started, f32::min)
         });
         Self { times, milestones }
     }
@@ -55,7 +73,7 @@ impl Timeline {
     /// The tree's state at an age from 0 to 1.
     pub fn at(&self, age: f64) -> Growth<'_> {
         let age = age as f32;
-        let knots = MILESTONES.iter().zip(self.milestones).map(|(&(age, _), time)| (age, time));
+        let knots = MILESTONES.iter().zip(self.milestones).map(|(&(age, ..), time)| (age, time));
         let (mut last, mut now) = ((0.0, 0.0), 1.0);
         for knot in knots.chain([(1.0, 1.0)]) {
             if (last.0..knot.0).contains(&age) {
@@ -101,7 +119,7 @@ impl Growth<'_> {
         if self.age >= 1.0 {
             return 1.0;
         }
-        self.between(self.times[tree.parent(node)], 1.0).powf(0.6) * (0.2 + 0.8 * self.age)
+        (self.between(self.times[tree.parent(node)], 1.0).powf(0.6) * (0.2 + 0.8 * self.age)).max(LEAST_GIRTH)
     }
 
     fn between(self, start: f32, end: f32) -> f32 {
@@ -109,7 +127,7 @@ impl Growth<'_> {
     }
 
     /// An organ of the adult as it is now, hanging on `host` at `point`. While its own branch is
-    /// yet to grow, a leaf rides on the shoot that leads there, so that young plants are not bare.
+    /// yet to grow, it rides on the shoot that leads there, so that young plants are not bare.
     fn organ(self, tree: &Tree, index: usize, host: u32, point: Vec3) -> Organ {
         let organ = Organ { node: host, ..tree.dressing.organs[index] };
         if self.age >= 1.0 {
@@ -118,15 +136,13 @@ impl Growth<'_> {
         let node = tree.dressing.organs[index].node as usize;
         let grown = if node == 0 { self.age } else { self.length(tree, node) };
         if tree.dressing.shapes[organ.shape as usize].kind != OrganKind::Leaf {
-            return Organ {
-                offset: organ.offset * grown,
-                scale: organ.scale * grown * self.age.sqrt(),
-                ..organ
-            };
+            let size = (grown * self.age.sqrt()).max((self.age - BUDDING) / (1.0 - BUDDING));
+            return Organ { offset: organ.offset * grown.max(size), scale: organ.scale * size, ..organ };
         }
-        let unfolded = (self.age.powf(1.6) * (1.0 + UNFOLDING) - unit_hash(index as u64)) / UNFOLDING;
+        let unfolded = (self.age.powf(1.3) * (1.0 + UNFOLDING) - unit_hash(index as u64)) / UNFOLDING;
         let scale = organ.scale * unfolded.clamp(0.0, 1.0) * (0.7 + 0.3 * self.age);
-        let (gap, reach) = (tree.positions[node] - point, LEAF_REACH * scale);
+        let crowding = (tree.dressing.organs.len() as f32 / CROWD).min(1.0);
+        let (gap, reach) = (tree.positions[node] - point, LEAF_REACH * crowding * scale);
         let ahead = gap * reach / (reach + gap.length()).max(f32::MIN_POSITIVE);
         Organ { offset: organ.offset * grown + ahead, scale, ..organ }
     }
@@ -148,11 +164,12 @@ pub(super) fn mask(adult: &Tree, growth: Growth, cuts: &[usize]) -> (Tree, Vec<u
             continue;
         }
         let (parent, length) = (adult.parent(node), growth.length(adult, node));
-        hosts[node] = if length > 0.0 { ids.len() as u32 } else { hosts[parent] };
-        if length > 0.0 {
+        let growing = adult.positions[parent] + adult.segment(node) * length;
+        let is_there = length >= 1.0 || growing != adult.positions[parent];
+        hosts[node] = if is_there { ids.len() as u32 } else { hosts[parent] };
+        if is_there {
             ids.push(node as u32);
             parents.push(hosts[parent]);
-            let growing = adult.positions[parent] + adult.segment(node) * length;
             positions.push(if length < 1.0 { growing } else { adult.positions[node] });
         }
     }

@@ -82,7 +82,7 @@ fn a_young_plant_has_few_of_the_adults_branches_and_they_are_in_their_places() {
         let (young, adult, name) = (aged(plant, 0.3), plant.tree(), &plant.recipe.generator);
         let tree = young.tree();
         assert!((1..=adult.branch_count() / 2).contains(&tree.branch_count()), "{name}");
-        assert!(tree.bounds().max.y < adult.bounds().max.y, "{name}");
+        assert!(tree.bounds().max.y < 0.61 * adult.bounds().max.y, "{name}");
         for node in (1..tree.node_count()).filter(|&node| tree.drawn[node]) {
             let own = young.adult_node(node);
             assert_eq!(tree.positions[tree.parent(node)], adult.positions[adult.parent(own)], "{name}");
