@@ -106,13 +106,19 @@ fn a_change_regrows_only_that_plant_or_its_group() {
 #[test]
 fn two_trees_a_crown_radius_apart_share_the_space_and_keep_most_of_their_wood() {
     let [colonization, organizing] = ["colonization", "self-organizing"];
-    for generators in [[colonization; 2], [organizing; 2], [colonization, organizing]] {
+    for (generators, crown) in [
+        ([colonization; 2], "sphere"),
+        ([organizing; 2], "sphere"),
+        ([colonization, organizing], "sphere"),
+        ([organizing; 2], "none"),
+    ] {
         let mut garden = Garden::default();
         for (generator, seed) in generators.into_iter().zip(1..) {
-            let recipe = Recipe::new(generator).with_crown("sphere").with_branches(5000).with_seed(seed);
-            let index = garden.plant("tree", recipe, Vec2::new(0.8, 0.6) * 4.0 * seed as f32);
-            garden.plants[index].turn = 70.0 * seed as f32;
+            let recipe = Recipe::new(generator).with_crown(crown).with_branches(5000).with_seed(seed);
+            garden.plant("tree", recipe, Vec2::ZERO);
         }
+        let radius = grown(&garden).scene().plants[0].tree.bounds().size().xz().element_sum() / 4.0;
+        (garden.plants[1].at, garden.plants[1].turn) = (Vec2::new(0.8, 0.6) * radius, 70.0);
         let [alone, together] = [false, true].map(|together| grown(&Garden { together, ..garden.clone() }));
         // The cubes of half a metre that hold wood of both.
         let overlap = |grown: &Grown| {
@@ -122,7 +128,7 @@ fn two_trees_a_crown_radius_apart_share_the_space_and_keep_most_of_their_wood() 
             one.intersection(&other).count()
         };
         let (before, after) = (overlap(&alone), overlap(&together));
-        println!("{generators:?}: overlap {before} alone, {after} together");
+        println!("{generators:?} in {crown}: overlap {before} alone, {after} together");
         assert!(before > 200 && after * 5 <= before);
         for plant in [0, 1] {
             let length = |grown| wood(grown, plant).iter().map(|(_, length)| length).sum::<f32>();
@@ -132,6 +138,17 @@ fn two_trees_a_crown_radius_apart_share_the_space_and_keep_most_of_their_wood() 
             assert!(kept.iter().all(|&share| share >= 0.6));
         }
     }
+}
+
+#[test]
+fn a_shrub_takes_nothing_from_the_tree_above_it() {
+    let mut garden = Garden::default();
+    let tree = Recipe::new("self-organizing").with("clear_trunk", 4).with_branches(2000);
+    garden.plant("tree", tree, Vec2::ZERO);
+    garden.plant("shrub", Recipe::preset("shrub").unwrap(), Vec2::X * 1.5);
+    let [alone, together] = [false, true].map(|together| grown(&Garden { together, ..garden.clone() }));
+    let overhang = |grown| wood(grown, 0).iter().filter(|(point, _)| point.x > 1.0).count();
+    assert!(overhang(&alone) > 500 && overhang(&together) * 10 > overhang(&alone) * 8);
 }
 
 #[test]

@@ -1,15 +1,14 @@
 //! Growing a recipe: find the crown, calibrate, run the generator, and finish the plant.
 
+mod stages;
+
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
-
-use glam::Affine3A;
-use rayon::prelude::*;
 
 use super::plant::Adult;
 use super::{CrownSpec, Plant, Recipe, calibrate, finish};
 use crate::error::{Error, Result};
-use crate::generators::{Generator, Observer, Registry, Request, territory};
+use crate::generators::{Generator, Observer, Registry, Request};
 use crate::job::{Job, lock, milliseconds_since};
 use crate::params::Params;
 use crate::tree::RadiusRule;
@@ -93,81 +92,6 @@ impl Grower {
             _ => self.run(&prepared, context, job)?,
         };
         finish::finish(recipe, prepared.params, adult, None, job)
-    }
-
-    /// The generator's own work on a recipe.
-    pub(crate) fn adult(&self, recipe: &Recipe, job: &Job) -> Result<Adult> {
-        self.run(&self.prepare(recipe, Context::default(), job)?, Context::default(), job)
-    }
-
-    /// Grows plants again at their sites, so that they compete for space and avoid obstacles. Each
-    /// comes with the adult that it is alone, and keeps that one's crown and scale.
-    pub(crate) fn grow_together(
-        &self,
-        plants: &[(&Recipe, &Adult, Affine3A)],
-        obstacles: &[Crown],
-        job: &Job,
-    ) -> Result<Vec<Adult>> {
-        let mut group = Vec::with_capacity(plants.len());
-        for &(recipe, alone, _) in plants {
-            let context = Context { crown: alone.crown.as_ref(), ..Context::default() };
-            let mut prepared = self.prepare(recipe, context, job)?;
-            if let Some((name, value)) = &alone.dial {
-                prepared.params = prepared.params.with(name, value.clone());
-            }
-            group.push(prepared);
-        }
-        let placed = group.iter().zip(plants);
-        let requests: Vec<Request> = placed
-            .map(|(prepared, &(.., site))| Request { obstacles, site, ..prepared.request(job) })
-            .collect();
-        let trees = match group.first().map(|prepared| prepared.generator) {
-            Some(first) if group.iter().all(|other| other.generator.name() == first.name()) => {
-                first.grow_together(&requests)?
-            }
-            _ => {
-                let grow = |(index, prepared): (usize, &Prepared)| {
-                    prepared
-                        .generator
-                        .grow(&Request { rivals: &territory::rivals(&requests, index), ..requests[index] })
-                };
-                group.par_iter().enumerate().map(grow).collect::<Result<_>>()?
-            }
-        };
-        let adult =
-            |(&(_, alone, _), tree): (&(_, &Adult, _), _)| Adult { tree: Arc::new(tree), ..alone.clone() };
-        Ok(plants.iter().zip(trees).map(adult).collect())
-    }
-
-    /// The plant that an adult becomes at a site, less the wood that would be in an obstacle.
-    pub(crate) fn finish(
-        &self,
-        recipe: &Recipe,
-        adult: &Adult,
-        obstacles: &[Crown],
-        site: Affine3A,
-        job: &Job,
-    ) -> Result<Plant> {
-        let params = self.params(recipe)?;
-        let request = Request { obstacles, site, ..Request::new(&params, recipe.seed, job) };
-        let is_barred = |start, end| request.blocks(start, end);
-        finish::finish(
-            recipe,
-            params.clone(),
-            adult.clone(),
-            (!obstacles.is_empty()).then_some(&is_barred),
-            job,
-        )
-    }
-
-    /// A finished plant at a site, in the wind of a recipe that differs from its own in nothing else.
-    pub(crate) fn blow(&self, plant: &Plant, recipe: &Recipe, site: Affine3A, job: &Job) -> Result<Plant> {
-        let mut plant = plant.clone();
-        if *recipe != plant.recipe {
-            (plant.recipe, plant.params) = (recipe.clone(), self.params(recipe)?);
-            plant.blow(site, job)?;
-        }
-        Ok(plant)
     }
 
     fn params(&self, recipe: &Recipe) -> Result<Params> {
