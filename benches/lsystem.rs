@@ -2,14 +2,16 @@
 //!
 //! `cargo bench --bench lsystem` prints each figure beside its target, and fails if one misses.
 
-use std::hint::black_box;
+mod report;
+
 use std::process::ExitCode;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use arborlab::lsystem::{Grammar, Growth, Surroundings};
 use arborlab::params::{Params, Settings};
 use arborlab::recipe::Grower;
 use arborlab::{ErrorKind, Job, Recipe, Registry, Result};
+use report::{Report, milliseconds, peak_megabytes};
 use symbios_turtle_3d::{TurtleConfig, TurtleInterpreter};
 
 const BUSH: &str = include_str!("../tests/lsystem/grammars/bush.lsys");
@@ -18,14 +20,6 @@ const PARAMETRIC_TREE: &str = include_str!("../tests/lsystem/grammars/parametric
 
 /// Each time is the least of this many runs.
 const RUNS: usize = 5;
-
-fn milliseconds<T>(work: impl FnOnce() -> T) -> f64 {
-    let start = Instant::now();
-    let result = black_box(work());
-    let elapsed = start.elapsed().as_secs_f64() * 1e3;
-    drop(result);
-    elapsed
-}
 
 fn least(run: impl FnMut() -> f64) -> f64 {
     std::iter::repeat_with(run).take(RUNS).fold(f64::INFINITY, f64::min)
@@ -36,33 +30,11 @@ fn growth(grammar: &Grammar, steps: i64) -> Result<Growth<'_>> {
     grammar.growth(&params, 1, Surroundings::default())
 }
 
-/// Prints rows, and remembers whether all met their targets.
-#[derive(Default)]
-struct Report {
-    has_missed: bool,
-}
-
-impl Report {
-    fn row(&mut self, work: &str, figure: String, target: &str, is_met: bool) {
-        println!("{work:<46} {figure:<46} {target}{}", if is_met { "" } else { "   MISSED" });
-        self.has_missed |= !is_met;
-    }
-
-    /// Runs both sides in turn, so that both meet the same machine.
-    fn race<A, B>(&mut self, work: &str, ours: impl Fn() -> A, theirs: impl Fn() -> B, wanted: f64) {
-        let turns = (0..RUNS).map(|_| (milliseconds(&ours), milliseconds(&theirs)));
-        let (ours, theirs) =
-            turns.fold((f64::MAX, f64::MAX), |best, run| (best.0.min(run.0), best.1.min(run.1)));
-        let figure = format!("{ours:.1} ms against {theirs:.1} ms: {:.1}×", theirs / ours);
-        self.row(work, figure, &format!("≥ {wanted}×"), theirs >= wanted * ours);
-    }
-}
-
-/// The most memory that this process has held, where the system tells.
-fn peak_megabytes() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kilobytes = status.split_once("VmHWM:")?.1.split_whitespace().next()?;
-    Some(kilobytes.parse::<f64>().ok()? / 1024.0)
+/// Runs both sides in turn, so that both meet the same machine.
+fn race<A, B>(report: &mut Report, work: &str, ours: impl Fn() -> A, theirs: impl Fn() -> B, wanted: f64) {
+    let turns = (0..RUNS).map(|_| (milliseconds(&ours), milliseconds(&theirs)));
+    let (ours, theirs) = turns.fold((f64::MAX, f64::MAX), |best, run| (best.0.min(run.0), best.1.min(run.1)));
+    report.ratio(work, ours, theirs, wanted);
 }
 
 fn words_to_trees(report: &mut Report) -> Result<()> {
@@ -111,7 +83,7 @@ fn peers(report: &mut Report) -> Result<()> {
     let (peer, bush) = (lindenmayer::LSystem::new("A".into(), &plain), Grammar::parse(BUSH)?);
     let ours = growth(&bush, 11)?;
     assert!(peer.string(11) == ours.derive(&job)?.display(&bush).to_string(), "both derive the same word");
-    report.race("derive the bush: lindenmayer", || ours.derive(&job), || peer.string(11), 2.0);
+    race(report, "derive the bush: lindenmayer", || ours.derive(&job), || peer.string(11), 2.0);
 
     for (name, text, axiom, steps) in
         [("bush", BUSH, "A", 11), ("parametric tree", PARAMETRIC_TREE, "A(200)", 18)]
@@ -119,14 +91,14 @@ fn peers(report: &mut Report) -> Result<()> {
         let grammar = Grammar::parse(text)?;
         let (ours, theirs) = (growth(&grammar, steps as i64)?, || symbios(text, axiom, steps));
         assert_eq!(theirs().state.len(), ours.derive(&job)?.len(), "both derive as many modules");
-        report.race(&format!("derive the {name}: symbios"), || ours.derive(&job), theirs, 4.0);
+        race(report, &format!("derive the {name}: symbios"), || ours.derive(&job), theirs, 4.0);
         let with_turtle = || {
             let mut system = theirs();
             let turtle =
                 TurtleInterpreter::new(TurtleConfig::default()).with_standard_symbols(&mut system.interner);
             (turtle.build_skeleton(&system.state), system)
         };
-        report.race(&format!("{name} to a tree: symbios, its turtle"), || ours.grow(&job), with_turtle, 5.0);
+        race(report, &format!("{name} to a tree: symbios, its turtle"), || ours.grow(&job), with_turtle, 5.0);
     }
     Ok(())
 }
@@ -190,5 +162,5 @@ fn cancelling(report: &mut Report) -> Result<()> {
 fn main() -> Result<ExitCode> {
     let mut report = Report::default();
     [words_to_trees, peers, in_a_crown, cancelling].iter().try_for_each(|part| part(&mut report))?;
-    Ok(if report.has_missed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+    Ok(report.exit_code())
 }

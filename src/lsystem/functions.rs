@@ -43,9 +43,9 @@ pub const FUNCTIONS: [(&str, usize, Function); 32] = [
     ("pow", 2, Pure(f64::powf)),
     ("exp", 1, Pure(|a, _| a.exp())),
     ("log", 1, Pure(|a, _| a.ln())),
-    ("sin", 1, Pure(|a, _| sine(a))),
-    ("cos", 1, Pure(|a, _| sine(a + 90.0))),
-    ("tan", 1, Pure(|a, _| sine(a) / sine(a + 90.0))),
+    ("sin", 1, Pure(|a, _| sin_cos(a).0)),
+    ("cos", 1, Pure(|a, _| sin_cos(a).1)),
+    ("tan", 1, Pure(|a, _| sin_cos(a).0 / sin_cos(a).1)),
     ("asin", 1, Pure(|a, _| a.asin().to_degrees())),
     ("acos", 1, Pure(|a, _| a.acos().to_degrees())),
     ("atan", 1, Pure(|a, _| a.atan().to_degrees())),
@@ -76,9 +76,31 @@ pub const FUNCTIONS: [(&str, usize, Function); 32] = [
 pub const CONSTANTS: [(&str, f64); 2] =
     [("pi", std::f64::consts::PI), ("golden_angle", 137.507_764_050_037_85)];
 
-/// Exactly zero at half turns, so that `cos(90)` prints as 0.
-fn sine(degrees: f64) -> f64 {
-    if degrees % 180.0 == 0.0 { 0.0 } else { degrees.to_radians().sin() }
+/// The sine and cosine of an angle in degrees, by Taylor's series about the nearest right angle.
+/// It is exact at right angles, the same on every system, and quicker than the system's own.
+#[inline]
+pub fn sin_cos(degrees: f64) -> (f64, f64) {
+    let degrees = if degrees.abs() < 1e9 { degrees } else { degrees % 360.0 };
+    let quarters = (degrees * (1.0 / 90.0) + 0.5_f64.copysign(degrees)) as i32;
+    let x = (degrees - 90.0 * f64::from(quarters)).to_radians();
+    let series = |terms: &[f64; 8]| {
+        let (square, fourth) = (x * x, x * x * (x * x));
+        let pair = |at: usize| terms[at] + terms[at + 1] * square;
+        (pair(0) + pair(2) * fourth) + (pair(4) + pair(6) * fourth) * (fourth * fourth)
+    };
+    let (sin, cos) = (x * series(&const { taylor(1) }), series(&const { taylor(0) }));
+    [(sin, cos), (cos, -sin), (-sin, -cos), (-cos, sin)][(quarters & 3) as usize]
+}
+
+/// 1/n!, −1/(n + 2)!, 1/(n + 4)! and so on, for an n of 0 or 1.
+const fn taylor(first: usize) -> [f64; 8] {
+    let (mut terms, mut at) = ([1.0; 8], 1);
+    while at < terms.len() {
+        let power = (first + 2 * at) as f64;
+        terms[at] = -terms[at - 1] / (power * (power - 1.0));
+        at += 1;
+    }
+    terms
 }
 
 /// A fault in an operand must reach the result, where it is reported.
@@ -99,4 +121,19 @@ fn and(a: f64, b: f64) -> f64 {
 
 fn or(a: f64, b: f64) -> f64 {
     if a != 0.0 { if_numbers(a, a, 1.0) } else { if_numbers(b, b, (b != 0.0).into()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::sin_cos;
+
+    #[test]
+    fn the_series_agrees_with_the_systems_sine() {
+        for degrees in (-5000..5000).map(|step| f64::from(step) * 0.173) {
+            let (ours, exact) = (sin_cos(degrees), degrees.to_radians().sin_cos());
+            assert!((ours.0 - exact.0).abs() < 1e-14 && (ours.1 - exact.1).abs() < 1e-14, "{degrees}");
+        }
+        assert_eq!([sin_cos(-270.0), sin_cos(3.6e12 + 180.0)], [(1.0, 0.0), (0.0, -1.0)]);
+        assert!(sin_cos(f64::INFINITY).0.is_nan());
+    }
 }

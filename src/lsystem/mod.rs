@@ -54,14 +54,5 @@ pub(crate) use highlight::{Token, highlight};
 pub use word::Word;
 pub use world::Surroundings;
 
-/// Whether a text starts as a file in Šuljagić's six-number format does.
-pub(crate) fn is_six_number_file(text: &str) -> bool {
-    let (mut letters, _) = text::letters(&text[..text.floor_char_boundary(4096)]);
-    statement::blank_comments(&mut letters);
-    let rest = statement::six_numbers(text::Text::new(&letters)).map(|(_, rest)| rest.trim());
-    // A table of numbers may start in the same way, but no axiom follows.
-    rest.is_some_and(|rest| !rest.is_empty() && (rest.number().is_none() || statement::arrow(rest).is_some()))
-}
-
 #[cfg(test)]
 mod tests;

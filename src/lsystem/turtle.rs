@@ -5,6 +5,7 @@
 use glam::{DMat3, DQuat, DVec3};
 
 use super::alphabet::{Action, Alphabet, CLOSE, OPEN, SYMBOLS, Symbol};
+use super::functions::sin_cos;
 use super::paint::Tint;
 use super::word::{MODULES_PER_CHECK, Word};
 use super::world::Spot;
@@ -33,7 +34,7 @@ pub struct Style {
 /// The sine and cosine of half of an angle in degrees.
 #[inline]
 pub fn half_angle(degrees: f64) -> (f64, f64) {
-    (degrees * (std::f64::consts::PI / 360.0)).sin_cos()
+    sin_cos(degrees / 2.0)
 }
 
 /// A tropism from `x, y, z, strength`, or from a strength alone, which pulls down.
@@ -108,8 +109,14 @@ impl Turtle {
         self.side = -self.side;
         let pull =
             style.own_pulls.iter().find(|(own, _)| *own == symbol).map_or(self.pull, |&(_, pull)| pull);
-        if pull != DVec3::ZERO {
-            self.frame = (DQuat::from_scaled_axis(self.heading().cross(pull)) * self.frame).normalize();
+        if pull == DVec3::ZERO {
+            return;
+        }
+        let axis = self.heading().cross(pull);
+        let radians = axis.length();
+        if radians > 0.0 {
+            let (sin, cos) = half_angle(radians.to_degrees());
+            self.frame = (DQuat::from_vec4((axis * (sin / radians)).extend(cos)) * self.frame).normalize();
         }
     }
 

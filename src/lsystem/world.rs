@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 
 use glam::{DVec3, Vec3};
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::parts;
 use crate::job::lock;
@@ -47,8 +47,8 @@ impl Spot {
 pub struct World<'a> {
     pub around: Surroundings<'a>,
     parts: OnceLock<Vec<Vec3>>,
-    /// Cubes that are taken, by their side and their place in the lattice of that side.
-    claims: Mutex<FxHashSet<(u32, [i32; 3])>>,
+    /// A bit for each cube that is taken, by the cubes' side and the place of a block of 4³ of them.
+    claims: Mutex<FxHashMap<(u64, u64), u64>>,
 }
 
 impl<'a> World<'a> {
@@ -65,11 +65,13 @@ impl<'a> World<'a> {
         })
     }
 
+    #[inline]
     pub fn blocks(&self, start: DVec3, end: DVec3) -> bool {
         self.around.is_blocked.is_some_and(|is_blocked| is_blocked(start.as_vec3(), end.as_vec3()))
     }
 
     /// Whether wood may be at a point: above ground, in the crown if there is one, and not blocked.
+    #[inline]
     pub fn allows(&self, point: DVec3) -> bool {
         point.y >= 0.0
             && self.around.crown.is_none_or(|crown| crown.contains(point.as_vec3()))
@@ -81,8 +83,12 @@ impl<'a> World<'a> {
         // The lattice is askew, so that its rows show in no view of the plant.
         let [x, y, z] =
             [[2.0, 2.0, -1.0], [-1.0, 2.0, 2.0], [2.0, -1.0, 2.0]].map(|axis| point.dot(axis.into()));
-        let cube = (DVec3::new(x, y, z) / (3.0 * side)).floor().as_ivec3();
-        lock(&self.claims).insert(((side as f32).to_bits(), cube.to_array()))
+        // Far from zero a cast rounds down, and is much quicker than `floor`.
+        let [x, y, z] = [x, y, z].map(|along| u64::from((along / (3.0 * side) + 2e9) as u32));
+        let block = (u64::from((side as f32).to_bits()) << 32 | x >> 2, (y >> 2) << 32 | z >> 2);
+        let (mut claims, bit) = (lock(&self.claims), 1 << ((x & 3) << 4 | (y & 3) << 2 | z & 3));
+        let taken = claims.entry(block).or_default();
+        std::mem::replace(taken, *taken | bit) & bit == 0
     }
 
     pub fn forget_claims(&self) {

@@ -13,7 +13,7 @@ use crate::tree::Tree;
 
 /// The grammar that grows when a recipe names none.
 pub(crate) const DEFAULT_GRAMMAR: &str = include_str!("topiary.lsys");
-const CLASSIC_GRAMMAR: &str = include_str!("topiary-classic.lsys");
+pub(crate) const CLASSIC_GRAMMAR: &str = include_str!("topiary-classic.lsys");
 
 /// A grammar that declares this parameter takes it as the number of branches to aim for.
 const SIZE_PARAMETER: &str = "shoots";
