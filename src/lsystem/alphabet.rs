@@ -30,7 +30,7 @@ pub enum Action {
     Draw,
     Jump,
     PetalEdge,
-    /// The book's `G`, which moves along a polygon's frame and marks nothing.
+    /// The book's `G`, which moves along the frame of a dotted polygon and marks nothing.
     Glide,
     Left,
     Right,

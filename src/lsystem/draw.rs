@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::alphabet::{Action, SYMBOLS, Symbol};
 use super::machine::string_index;
-use super::organs::{Library, Textures};
+use super::organs::{Library, Textures, needs_color};
 use super::paint::Tint;
 use super::polygon::{Filled, Polygons};
 use super::stencil::Stencils;
@@ -240,11 +240,11 @@ impl Artist<'_> {
             name.ok_or_else(|| Error::input("the first argument of `~` is an organ's name, in quotes"))?;
         let shapes = &mut self.drawing.dressing.shapes;
         let shape = self.library.shape(name, state.textures, shapes)?;
-        let (kind, is_textured) = (shapes[shape as usize].kind, shapes[shape as usize].texture.is_some());
+        let kind = shapes[shape as usize].kind;
         let color = match arguments.get(2..).filter(|color| !color.is_empty()) {
             Some(color) => Tint::read(color, &self.growth.grammar.program.strings)?.of_organ(kind),
-            None if is_textured => [255; 3],
-            None => state.tint.of_organ(kind),
+            None if needs_color(&shapes[shape as usize]) => state.tint.of_organ(kind),
+            None => [255; 3],
         };
         let scale = arguments.get(1).copied().unwrap_or(1.0);
         if scale <= 0.0 {

@@ -29,6 +29,9 @@ impl Growth<'_> {
         trim: impl FnOnce(Tree) -> Result<Tree>,
     ) -> Result<Tree> {
         let mut drawing = self.trace(word, job)?;
+        if drawing.parents.len() == 1 && drawing.dressing.organs.is_empty() {
+            job.warn("this word draws nothing; `F` draws, and so do modules that a `draw:` line lists");
+        }
         self.suit_radii(&mut drawing, job);
         if let Some(size) = self.style.size.filter(|_| !self.grammar.is_placed() && drawing.size() > 0.0) {
             drawing.scale(size as f32 / drawing.size());

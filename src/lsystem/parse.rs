@@ -291,13 +291,15 @@ impl<'a> Parser<'a> {
         let (drawn, ignored) = (self.listed(&all(Key::Draw))?, self.listed(&all(Key::Ignore))?);
         let considered = Some(self.listed(&all(Key::Consider))?).filter(|_| !all(Key::Consider).is_empty());
         let Reader { mut alphabet, compiler, organ_names, surfaces } = self.reader;
+        let has_dots = alphabet.modules.iter().any(|module| module.action == Action::Vertex);
         for (symbol, module) in (0..=Symbol::MAX).zip(&mut alphabet.modules) {
             if !matches!(module.action, Action::Push | Action::Pop | Action::Cut) {
                 let is_left_out = considered.as_ref().is_some_and(|only| !only.contains(&symbol));
                 module.ignored = ignored.contains(&symbol) || is_left_out;
+                let is_bare_tilde = module.name == "~" && alphabet.arities[symbol as usize] == 0;
                 if drawn.contains(&symbol) || edges.contains(&module.name) {
                     module.action = Action::Draw;
-                } else if module.name == "~" && alphabet.arities[symbol as usize] == 0 && !surfaces.is_empty()
+                } else if is_bare_tilde && !surfaces.is_empty() || module.action == Action::Glide && !has_dots
                 {
                     module.action = Action::Nothing;
                 }

@@ -56,7 +56,7 @@ impl Polygons {
     pub fn obey(&mut self, action: Action, arguments: &[f64], turtle: &mut Turtle, style: &Style) {
         let start = turtle.position;
         match action {
-            Action::Vertex | Action::PetalEdge | Action::Glide if !self.is_open() => {}
+            Action::Vertex | Action::PetalEdge if !self.is_open() => {}
             Action::Vertex => self.vertices.push((start, true)),
             Action::Glide => turtle.advance(arguments, style),
             Action::Jump | Action::PetalEdge => {

@@ -43,6 +43,7 @@ fn polygons_have_the_area_of_their_outline() {
         ("&(33)/(71){w(2)+w(3)+w(2)}", 6.0),
         ("{.[G(2).][+G(4).]}", 4.0),
         ("{f+[{ff+ff}]f}", 2.5),
+        ("[G(3){.].+G(2).}", 3.0),
         ("{ff}", 0.0),
     ];
     for (word, expected) in cases {
@@ -69,6 +70,14 @@ fn organs_hang_on_the_branch_that_bore_them() {
     assert_eq!((organs[1].scale, organs[1].color), (3.0, [255, 0, 0]));
     assert!(organs[1].offset.abs_diff_eq(Vec3::X * 2.0, 1e-6));
     assert!((organs[1].rotation * Vec3::Y).abs_diff_eq(Vec3::X, 1e-6));
+}
+
+#[test]
+fn size_scales_leaves_with_the_wood() {
+    let [plain, scaled] = ["", "size: 4\n"].map(|key| draw(&format!("{key}axiom: F[+(90)F{{f+f}}]")));
+    // The wood is 1 wide and 1 high.
+    let mut pairs = triangles(&plain).concat().into_iter().zip(triangles(&scaled).concat());
+    assert!(pairs.len() == 3 && pairs.all(|(small, large)| (4.0 * small).abs_diff_eq(large, 1e-4)));
 }
 
 #[test]

@@ -83,7 +83,7 @@ impl Turtle {
     ) {
         match alphabet.module(symbol).action {
             Action::Draw => self.grow(symbol, arguments, style),
-            Action::Jump => self.advance(arguments, style),
+            Action::Jump | Action::Glide => self.advance(arguments, style),
             Action::Push => {
                 saved.push(*self);
                 self.fan(true, style);

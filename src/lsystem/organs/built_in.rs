@@ -178,6 +178,12 @@ pub fn shape(name: &str) -> Option<Arc<Shape>> {
     Some(MADE[index].get_or_init(|| Arc::new(SHEETS[index].build())).clone())
 }
 
+/// Whether a shape is a built-in one whose picture is grey, so that it needs a colour.
+pub fn is_grey(organ: &Arc<Shape>) -> bool {
+    ["rose_petal", "pistil", "ball", "cell"].contains(&organ.name.as_str())
+        && shape(&organ.name).is_some_and(|own| Arc::ptr_eq(&own, organ))
+}
+
 /// A blade that is folded up along its midrib, and arches back by `arch` radians.
 fn blade(across: f32, along: f32, fold: f32, arch: f32) -> Vec3 {
     let (sin, cos) = (arch * along).sin_cos();

@@ -16,6 +16,11 @@ use crate::texture::{BarkKind, Texture};
 use crate::tree::{OrganKind, Shape};
 use crate::{files, mesh};
 
+/// Whether an organ that is given no colour takes the turtle's.
+pub fn needs_color(shape: &Arc<Shape>) -> bool {
+    shape.texture.is_none() || built_in::is_grey(shape)
+}
+
 /// The pictures that `texture` has chosen so far along a branch.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Textures {
