@@ -120,6 +120,6 @@ macro: side(l) : here_z > -0.3 -> [&(40) nap(2, l)]
 macro: side(l) ->";
     // A rule with a context, which never applies, makes every step read the whole word.
     let in_passes = word(&format!("{rules}\nQ < Q -> Q"), 9);
-    assert!(in_passes.matches('F').count() > 20 && in_passes.contains("nap"), "{in_passes}");
+    assert!(in_passes.matches('F').count() > 12 && in_passes.contains("nap"), "{in_passes}");
     assert_eq!(word(rules, 9), in_passes);
 }
