@@ -135,7 +135,11 @@ fn run(word: &str) -> Result<bool> {
     let formats = Format::ALL.iter().filter(|format| format.extension().contains(word));
     let mut rows: Vec<(&str, Vec<Cost>)> = formats.map(|format| (format.extension(), Vec::new())).collect();
     for branches in if rows.is_empty() { &[][..] } else { &BRANCHES } {
-        let plant = arborlab::grow(&Recipe::default().with_branches(*branches), &Registry::default(), &job)?;
+        let plant = arborlab::grow(
+            &Recipe::default().with("leaves.show", true).with_branches(*branches),
+            &Registry::default(),
+            &job,
+        )?;
         let (branches, scene) = (plant.tree().branch_count(), Scene::from(plant));
         for (extension, costs) in &mut rows {
             let path = folder.path().join("tree").with_extension(extension);

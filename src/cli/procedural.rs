@@ -6,7 +6,7 @@ use crate::export;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Each line of standard input is `DETAIL [triangles=N] RECIPE`, and each answer is RIB that ends in \
+    after_help = "Each line of standard input is `DETAIL [triangles=N] [site=MATRIX] RECIPE`, and each answer is RIB that ends in \
 a byte of 255. `arborlab grow --procedural -o FILE.rib` writes a file that makes these requests."
 )]
 pub struct Args {}

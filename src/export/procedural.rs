@@ -6,6 +6,8 @@
 use std::io::{BufRead, ErrorKind, Read, Write};
 use std::path::PathBuf;
 
+use glam::Affine3A;
+
 use super::Options;
 use super::mesh::{self, MAX_ENLARGEMENT, Materials, Model, Subject};
 use super::rib::{array, quoted, write_model};
@@ -25,9 +27,11 @@ const LEAST_TRIANGLES: usize = 512;
 /// How many grown plants a server keeps.
 const KEPT_PLANTS: usize = 64;
 
-/// The RIB that stands for a plant: a box, and a request to grow its recipe.
+/// The RIB that stands for a plant: a box, and a request to grow its recipe. `site` is the place
+/// whose wind gave it its pose.
 pub(super) fn call(
     plant: &Plant,
+    site: Affine3A,
     materials: &Materials,
     sidecar: &Sidecar,
     budget: Option<usize>,
@@ -35,7 +39,8 @@ pub(super) fn call(
 ) -> Result<String> {
     let bounds = mesh::reach(plant, MAX_ENLARGEMENT);
     let bounds = array::<6>(std::array::from_fn(|i| [bounds.min, bounds.max][i % 2][i / 2]));
-    if !regrows_alike(plant, job)? {
+    let site = if plant.recipe == plant.recipe.becalmed() { Affine3A::IDENTITY } else { site };
+    if !regrows_alike(plant, site, job)? {
         job.warn("a plant that its recipe alone does not give is stored as triangles beside the RIB");
         let mut text = Vec::new();
         write_model(
@@ -50,14 +55,18 @@ pub(super) fn call(
     }
     let text = plant.recipe.to_toml(&sidecar.beside.join(sidecar.folder()))?;
     let name = sidecar.save(&format!("plant-{}.toml", digest(&text)), text.as_bytes())?;
-    let data = budget.map_or_else(String::new, |budget| format!("triangles={budget} ")) + &name;
+    let mut data = budget.map_or_else(String::new, |budget| format!("triangles={budget} "));
+    if site != Affine3A::IDENTITY {
+        data += &format!("site={} ", site.to_cols_array().map(|number| number.to_string()).join(","));
+    }
+    data += &name;
     Ok(format!(r#"Procedural "RunProgram" [{} {}] {bounds}"#, quoted(PROGRAM), quoted(&data)))
 }
 
 /// A plant that competed with others, is held by the mouse or has a generator of the caller's own
 /// is more than its recipe.
-fn regrows_alike(plant: &Plant, job: &Job) -> Result<bool> {
-    let again = Grower::default().grow(&plant.recipe, &job.part());
+fn regrows_alike(plant: &Plant, site: Affine3A, job: &Job) -> Result<bool> {
+    let again = grow_at(&Grower::default(), &plant.recipe, site, &job.part());
     job.check()?;
     Ok(again.is_ok_and(|again| {
         let (new, old) = (again.tree(), plant.tree());
@@ -66,47 +75,65 @@ fn regrows_alike(plant: &Plant, job: &Job) -> Result<bool> {
     }))
 }
 
-/// One line from the renderer: `DETAIL [triangles=N] RECIPE`.
+/// A garden's wind meets each plant from its own side, and its gusts at their own time.
+fn grow_at(grower: &Grower, recipe: &Recipe, site: Affine3A, job: &Job) -> Result<Plant> {
+    if site == Affine3A::IDENTITY {
+        return grower.grow(recipe, job);
+    }
+    grower.blow(&grower.grow(&recipe.becalmed(), job)?, recipe, site, job)
+}
+
+/// One line from the renderer: `DETAIL [triangles=N] [site=MATRIX] RECIPE`.
 struct Request {
     triangles: usize,
-    recipe: PathBuf,
+    /// The recipe's file, and the place of its wind.
+    plant: (PathBuf, Affine3A),
 }
 
 impl Request {
     fn parse(line: &str) -> Result<Self> {
-        let malformed = || Error::input("a request is `DETAIL [triangles=N] RECIPE`, with DETAIL in pixels");
-        let (detail, data) = line.split_once([' ', '\t']).ok_or_else(malformed)?;
-        let detail = detail.parse().ok().filter(|detail: &f64| *detail >= 0.0).ok_or_else(malformed)?;
-        let (budget, name) = match data.trim_start().strip_prefix("triangles=") {
-            Some(rest) => {
-                let (budget, name) = rest.split_once([' ', '\t']).ok_or_else(malformed)?;
-                (budget.parse().map_err(|_| malformed())?, name)
-            }
-            None => (usize::MAX, data),
+        let malformed = || {
+            Error::input("a request is `DETAIL [triangles=N] [site=MATRIX] RECIPE`, with DETAIL in pixels")
         };
+        let (detail, mut rest) = line.split_once([' ', '\t']).ok_or_else(malformed)?;
+        let detail = detail.parse().ok().filter(|detail: &f64| *detail >= 0.0).ok_or_else(malformed)?;
+        let mut option = |key: &str| {
+            let value;
+            (value, rest) = rest.trim_start().strip_prefix(key)?.split_once([' ', '\t'])?;
+            Some(value)
+        };
+        let budget = option("triangles=").map_or(Ok(usize::MAX), str::parse).map_err(|_| malformed())?;
+        let site = option("site=").map_or(Some(Affine3A::IDENTITY), parse_site).ok_or_else(malformed)?;
         Options { triangles: Some(budget), ..Options::default() }.check()?;
         let triangles = ((detail * TRIANGLES_PER_PIXEL) as usize).max(LEAST_TRIANGLES).min(budget);
-        Ok(Self { triangles, recipe: name.trim().into() })
+        Ok(Self { triangles, plant: (rest.trim().into(), site) })
     }
+}
+
+/// Twelve numbers: three axes and an origin.
+fn parse_site(text: &str) -> Option<Affine3A> {
+    let numbers: Vec<f32> = text.split(',').map(|number| number.parse().ok()).collect::<Option<_>>()?;
+    Some(Affine3A::from_cols_array(&numbers.try_into().ok()?)).filter(|site| site.inverse().is_finite())
 }
 
 struct Server<'a> {
     grower: &'a Grower,
-    kept: Vec<(PathBuf, Plant, Materials)>,
+    kept: Vec<((PathBuf, Affine3A), Plant, Materials)>,
 }
 
 impl Server<'_> {
     fn answer(&mut self, request: Request, job: &Job) -> Result<Vec<u8>> {
-        match self.kept.iter().position(|(path, ..)| *path == request.recipe) {
+        match self.kept.iter().position(|(known, ..)| *known == request.plant) {
             Some(index) => self.kept[..=index].rotate_right(1),
             None => {
-                let plant = self.grower.grow(&Recipe::load(&request.recipe, self.grower.registry())?, job)?;
+                let (path, site) = &request.plant;
+                let plant = grow_at(self.grower, &Recipe::load(path, self.grower.registry())?, *site, job)?;
                 let materials = Materials::of(&Scene::from(plant.clone()));
-                self.kept.insert(0, (request.recipe, plant, materials));
+                self.kept.insert(0, (request.plant, plant, materials));
                 self.kept.truncate(KEPT_PLANTS);
             }
         }
-        let (path, plant, materials) = &self.kept[0];
+        let ((path, _), plant, materials) = &self.kept[0];
         let folder = files::folder_of(path).to_string_lossy().into_owned();
         let mut text = b"AttributeBegin\n".to_vec();
         let model = Model::new(Subject::Plant(plant), materials, Some(request.triangles));

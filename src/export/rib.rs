@@ -45,7 +45,7 @@ pub fn write(
     for object in &objects {
         let call = match object.subject {
             Subject::Plant(plant) if options.procedural => {
-                Some(procedural::call(plant, &materials, sidecar, options.triangles, job)?)
+                Some(procedural::call(plant, object.places[0], &materials, sidecar, options.triangles, job)?)
             }
             _ => None,
         };

@@ -12,8 +12,9 @@ use crate::{Folder, PROGRAM, complaints, only_error};
 /// A coarse GLB stands for the look: it holds the textures, and leaves in their tints.
 #[test]
 fn every_preset_saved_and_reopened_gives_the_same_bytes() {
-    let names = Folder::new().json("list")["presets"].as_array().unwrap().clone();
-    assert!(!names.is_empty());
+    let list = Folder::new().json("list");
+    let names = ["presets", "gardens"].map(|kind| list[kind].as_array().unwrap().clone()).concat();
+    assert!(names.contains(&"rose".into()) && names.contains(&"meadow".into()));
     names.par_iter().map(|name| name.as_str().unwrap()).for_each(|name| {
         let folder = Folder::new();
         folder.run(&format!("grow {name} --triangles 2000 -o saved/a.toml -o a.csv -o a.glb"));
@@ -104,6 +105,22 @@ fn a_closed_pipe_causes_no_panic() {
 fn arrays(rib: &str, mark: &str) -> Vec<f32> {
     let inside = rib.split(mark).skip(1).flat_map(|rest| rest.split(']').next());
     inside.flat_map(str::split_whitespace).map(|number| number.parse().unwrap()).collect()
+}
+
+#[test]
+fn a_plant_in_a_gardens_wind_is_grown_on_demand_in_the_same_pose() {
+    let folder = Folder::new();
+    let plant = "[[plants]]\nat = [3, 4]\nturn = 70\nrecipe.source.text = 'axiom: !(0.01) FFF'\nrecipe.generator = 'lsystem'";
+    folder.write("a.toml", format!("[ground]\nsize = [0, 0]\n[parameters]\nwind.speed = 12\n{plant}"));
+    folder.run("grow a.toml -o whole.rib");
+    folder.run("grow a.toml --procedural -o small.rib");
+    let small = folder.text("small.rib");
+    let call = small.lines().find(|line| line.starts_with(r#"Procedural "RunProgram""#)).unwrap();
+    folder.write("request", format!("1e6 {}\n", call.split('"').nth(5).unwrap()));
+    let answer =
+        folder.command("procedural").stdin(fs::File::open(folder.path("request")).unwrap()).output().unwrap();
+    let points = arrays(&String::from_utf8_lossy(&answer.stdout), r#""P" ["#);
+    assert!(!points.is_empty() && points == arrays(&folder.text("whole.rib"), r#""P" ["#));
 }
 
 #[test]

@@ -34,12 +34,7 @@ pub fn write(
     options: &Options,
     job: &Job,
 ) -> Result<()> {
-    if options.skin && scene.instances.len() * options.bones > MAX_JOINTS {
-        let (plants, bones) = (scene.instances.len(), options.bones);
-        return Err(Error::limit(format!(
-            "{plants} plants of {bones} bones are more than the limit of {MAX_JOINTS} bones in one file"
-        )));
-    }
+    let options = &Options { bones: bones_each(scene.instances.len(), options, job)?, ..options.clone() };
     let materials = Materials::of(scene);
     let mut writer = Writer {
         document: Document::new(sidecar.spool()?),
@@ -52,6 +47,20 @@ pub fn write(
         writer.add_object(&object)?;
     }
     writer.document.finish(out)
+}
+
+/// The bones that were asked for, or as many as the file has room for.
+fn bones_each(plants: usize, options: &Options, job: &Job) -> Result<usize> {
+    let room = MAX_JOINTS / plants.max(1);
+    if !options.skin || options.bones <= room {
+        return Ok(options.bones);
+    }
+    let limit = format!("the limit of {MAX_JOINTS} bones in one file");
+    if room < 2 {
+        return Err(Error::limit(format!("the skins of {plants} plants would pass {limit}")));
+    }
+    job.warn(format!("each of the {plants} plants gets at most {room} bones, to keep within {limit}"));
+    Ok(room)
 }
 
 struct Writer<'a> {
@@ -166,4 +175,16 @@ fn placed(place: Affine3A) -> Value {
     }
     let (scale, rotation, translation) = place.to_scale_rotation_translation();
     json!({ "translation": translation, "rotation": rotation.normalize(), "scale": scale })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_crowd_of_plants_shares_the_files_bones() {
+        let (skinned, job) = (Options { skin: true, ..Options::default() }, Job::new());
+        let each = [1, 2000, 60_000].map(|plants| bones_each(plants, &skinned, &job).ok());
+        assert_eq!((each, job.take_warnings().len()), ([Some(64), Some(50), None], 1));
+    }
 }

@@ -18,7 +18,7 @@ use crate::tube::{Branch, Tubes};
 /// With no budget, the error is this share of the plant's size.
 const FINEST_ERROR: f32 = 1.0 / 3000.0;
 const MAX_SIDES: f32 = 24.0;
-const MAX_SPANS: f32 = 8.0;
+const MAX_SPANS: usize = 8;
 /// A twig goes when the root of its area on screen is under this many errors.
 const TWIG_ERRORS: f32 = 6.0;
 /// A longer stretch is split at its middle, so that a spiral cannot take quadratic time.
@@ -149,7 +149,7 @@ impl<'a> Wood<'a> {
             .filter(|&node| self.ring_errors.get(node).is_none_or(|&error| error >= self.slack));
         let rest = kept.flat_map(|node| {
             let needed = (self.bulges[node] / (2.0 * (self.finest + self.slack))).sqrt();
-            let spans = needed.ceil().max(1.0).min(MAX_SPANS) as usize;
+            let spans = (needed.ceil() as usize).clamp(1, MAX_SPANS);
             (1..=spans).map(move |index| (node, index, spans))
         });
         std::iter::once((run.first as usize, 0, 1)).chain(rest)
