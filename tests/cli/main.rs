@@ -4,6 +4,7 @@
 mod compare;
 mod contract;
 mod errors;
+mod fit;
 mod formats;
 mod saving;
 mod sweep;
