@@ -11,7 +11,7 @@ use crate::generators::proctree::{Proctree, json};
 use crate::generators::{Generator, Registry, Source};
 use crate::job::Job;
 use crate::params::{self, Kind, Settings, Value};
-use crate::{files, format, mesh};
+use crate::{files, format, mesh, picture};
 
 impl Recipe {
     /// Opens a preset by name, or a recipe, grammar, skeleton, proctree or crown file.
@@ -30,7 +30,7 @@ impl Recipe {
                 Ok(Self { seed, parameters, source, ..Self::new(Proctree.name()) })
             }
             "csv" | "swc" | "tsv" => with_source("skeleton", None),
-            crown if mesh::EXTENSIONS.contains(&crown) => {
+            crown if mesh::EXTENSIONS.contains(&crown) || picture::is_picture(path) => {
                 Ok(Self::default().with_crown(&path.to_string_lossy()))
             }
             _ => with_source("lsystem", Some(files::read_text(path)?)),

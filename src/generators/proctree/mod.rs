@@ -57,8 +57,27 @@ impl Generator for Proctree {
                 "{branches} branches are more than the limit of {most}; lower `levels` or `tree_steps`"
             )));
         }
-        hedge::fit(fork::grow(request, branches)?, request)
+        let suited = request.crown.map(|_| suited_to_crown(request.params));
+        let params = suited.as_ref().unwrap_or(request.params);
+        hedge::fit(fork::grow(&Request { params, ..*request }, branches)?, request)
     }
+}
+
+/// The port's defaults suit five levels: deeper, the twigs hang in thick brushes. In a crown, those
+/// that are not set give way to an open, slender tree that can fill it.
+fn suited_to_crown(params: &Params) -> Params {
+    let suited = [
+        ("drop_amount", 0.0),
+        ("sweep_amount", 0.0),
+        ("trunk_length", 1.5),
+        ("initial_branch_length", 0.8),
+        ("length_falloff_factor", 0.8),
+        ("max_radius", 0.09),
+        ("radius_falloff_rate", 0.68),
+        ("twig_scale", 0.32 * 0.82_f64.powf(params.number("levels") - 5.0)),
+    ];
+    let unset = suited.into_iter().filter(|(name, _)| !params.is_set(name));
+    unset.fold(params.clone(), |params, (name, value)| params.with(name, value.into()))
 }
 
 /// A tree has this many nodes, times two to the power of its levels.

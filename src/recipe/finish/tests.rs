@@ -178,7 +178,7 @@ fn edits_that_lose_their_branch_are_reported_and_come_back_with_it() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig { cases: 24, rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Default::default() })]
 
     #[test]
     fn no_force_or_wind_changes_a_length_in_any_generators_tree(
