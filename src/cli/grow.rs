@@ -23,7 +23,7 @@ const EXAMPLES: &str = "Examples:
   arborlab grow --crown teapot --generator particles --branches 10000 -o tree.png
   arborlab grow oak --seed 7 --set season=6 -o oak.glb -o oak.toml
   arborlab grow birch --wind 12 --frames 40 -o wind.gif
-  arborlab grow proctree --pull 40:200,0,0 --mode modelling -o bent.csv
+  arborlab grow proctree --pull 14:2000,0,0 --mode modelling -o bent.csv
   arborlab grow avenue --age 0.6 --set season=6 -o avenue.png";
 
 #[derive(clap::Args)]

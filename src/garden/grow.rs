@@ -36,7 +36,7 @@ pub struct Grown {
     /// One to each of the scene's plants.
     origins: Vec<Origin>,
     regrown: Vec<Origin>,
-    props: Memo<Vec<Arc<Prop>>>,
+    props: Memo<Props>,
     obstacles: Memo<Obstacle>,
     alone: Memo<Adult>,
     together: Memo<Vec<Adult>>,
@@ -63,6 +63,8 @@ impl Entry {
     }
 }
 
+/// The surfaces of one building, paving or ground.
+type Props = Vec<Arc<Prop>>;
 /// An adult tree, and the key of all that it grew from.
 type Keyed = (u64, Adult);
 
@@ -90,7 +92,7 @@ impl Garden {
     }
 
     /// `props` has a list for each building first.
-    fn entries(&self, props: &[Vec<Arc<Prop>>], job: &Job) -> Result<Vec<Entry>> {
+    fn entries(&self, props: &[Props], job: &Job) -> Result<Vec<Entry>> {
         let schema = Self::schema();
         let named = self
             .parameters
@@ -136,7 +138,7 @@ impl Grown {
     }
 
     /// The props of each building, each paving and the ground, and the solids that wood must avoid.
-    fn build(&mut self, garden: &Garden, job: &Job) -> Result<(Vec<Vec<Arc<Prop>>>, Vec<Obstacle>)> {
+    fn build(&mut self, garden: &Garden, job: &Job) -> Result<(Vec<Props>, Vec<Obstacle>)> {
         type Make<'a> = Box<dyn Fn(&Job) -> Result<Vec<Prop>> + Sync + 'a>;
         let mut parts: Vec<(u64, String, Make)> = Vec::new();
         for (index, building) in garden.buildings.iter().enumerate() {
