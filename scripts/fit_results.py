@@ -107,13 +107,11 @@ def grown(program: Path, grammar: Path, skeleton: Path) -> Strokes:
     return np.column_stack([starts["x"], starts["y"], ends["x"], ends["y"], radii])
 
 
-def compare(strokes: Strokes, mask: Mask, widening: float) -> tuple[float, Mask]:
+def laid_over(strokes: Strokes, mask: Mask) -> Array:
     """Scales a drawing to the plant's height, and centres it on the plant's box."""
     rows, columns = box(mask)
-    foot, radius = ((columns.start + columns.stop) / 2, rows.stop), widening * height_of(mask)
-    covered = coverage(strokes, (mask.shape[1], mask.shape[0]), foot, height_of(mask))
-    drawn = covered > (0.25 if widening else 0.5)
-    return (iou(widened(drawn, radius), widened(mask, radius)) if widening else iou(drawn, mask)), drawn
+    foot = ((columns.start + columns.stop) / 2, rows.stop)
+    return coverage(strokes, (mask.shape[1], mask.shape[0]), foot, height_of(mask))
 
 
 def tile(image: Image.Image, caption: str) -> Image.Image:
@@ -141,9 +139,10 @@ def measure(program: Path, picture: Picture, output: Path, scratch: Path) -> tup
         report = json.loads(call(program, "fit", picture.path, "-o", grammar, "--mask", scratch / "mask.png", *options))
         seconds = time.perf_counter() - start
         mask = np.pad(np.asarray(Image.open(scratch / "mask.png")) == 0, MARGIN)
-        strokes, widening = grown(program, grammar, scratch / "tree.csv"), 0 if method == "trace" else 0.01
-        with_mask, drawn = compare(strokes, mask, widening)
-        with_truth = with_mask if np.array_equal(mask, truth) else compare(strokes, truth, widening)[0]
+        covered = laid_over(grown(program, grammar, scratch / "tree.csv"), mask)
+        drawn, radius = covered > 0.5, 0 if method == "trace" else 0.01 * height_of(mask)
+        wide = widened(drawn, radius)
+        with_mask, with_truth = (iou(wide, widened(plant, radius)) for plant in (mask, truth))
         figures = (with_truth, with_mask, report["iou"], iou(mask, truth), ellipse)
         runs.append(Run(picture.name, picture.kind, method, *figures, report["evaluations"], seconds))
         tiles.append(tile(overlay(mask, drawn), f"{method} {with_truth:.2f}"))

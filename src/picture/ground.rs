@@ -15,11 +15,12 @@ pub fn clear(ink: &mut Bitmap, image: &RgbaImage) {
     clear_frame(ink);
     let (width, height, land) = (ink.width, ink.height, land(ink));
     let is_land = land.is_some();
-    let Some(mut surface) = land.or_else(|| Some(vec![line(ink)?; width])) else { return };
-    for (x, top) in surface.iter_mut().enumerate() {
-        // Grass and the blur of an edge stand a little above the surface.
-        *top = top.saturating_sub(height / 200 + 1);
-        (*top..height).for_each(|y| ink.cells[y * width + x] = false);
+    let Some(surface) = land.or_else(|| Some(vec![line(ink)?; width])) else { return };
+    for (x, &top) in surface.iter().enumerate() {
+        // Grass and the blur of an edge stand a little above the surface; a trunk goes on upwards.
+        let fringe = top.saturating_sub(height / 200 + 2);
+        let first = if ink.at(x, fringe) { top } else { fringe };
+        (first..height).for_each(|y| ink.cells[y * width + x] = false);
     }
     if is_land && (surface[0].max(surface[width - 1]) as f32) < (1.0 - HIGH_HORIZON) * height as f32 {
         follow_down(ink, image, &surface);

@@ -76,7 +76,7 @@ fn ground_a_cloud_and_a_bird_are_left_out_of_a_photograph() {
         .unwrap();
     let mask = Picture::decode(&bytes).unwrap().mask(None).unwrap();
     assert!(likeness(&mask) > 0.97, "{}", likeness(&mask));
-    assert!(mask.base().distance(Vec2::new(50.0, 100.0)) < 3.0, "{}", mask.base());
+    assert!(mask.base().distance(Vec2::new(50.0, 100.0)) <= 1.0, "{}", mask.base());
 }
 
 #[test]
