@@ -23,7 +23,8 @@ type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 const RUNS: usize = 5;
 /// The two sides take turns this often, and each keeps its best.
 const TURNS: usize = 3;
-const GENERATORS: [&str; 5] = ["colonization", "fractal", "particles", "lsystem", "self-organizing"];
+/// The `lsystem` benchmark has the same rows for its generator.
+const GENERATORS: [&str; 4] = ["colonization", "fractal", "particles", "self-organizing"];
 const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 
 fn median(run: impl FnMut() -> Result<f64>) -> Result<f64> {

@@ -1,6 +1,7 @@
 //! Collects nodes and edges in any order, and sorts them into a [`Tree`].
 
 use glam::Vec3;
+use rustc_hash::FxHashMap;
 
 use super::{NO_PARENT, RadiusRule, Tree};
 use crate::error::{Error, Result};
@@ -97,8 +98,8 @@ impl TreeBuilder {
     pub(crate) fn tidied(self, cuts: impl Fn(Vec3, Vec3) -> bool) -> Result<Self> {
         let (tree, _) = self.sort()?;
         let (mut tidy, mut ids) = (Self::new(), vec![Self::ROOT; tree.node_count()]);
-        // For each new node, its youngest child and its next elder sibling.
-        let mut links = vec![[Self::ROOT; 2]];
+        // Each new node's first few children are at hand, and any more are in a map.
+        let (mut firsts, mut others) = (vec![[Self::ROOT; 4]], FxHashMap::default());
         let mut node = 1;
         while let Some(&point) = tree.positions.get(node) {
             let parent = ids[tree.parent(node)];
@@ -106,19 +107,20 @@ impl TreeBuilder {
                 node = tree.subtree(node).end;
                 continue;
             }
-            let mut twin = links[parent as usize][0];
-            while twin != Self::ROOT && tidy.positions[twin as usize] != point {
-                twin = links[twin as usize][1];
-            }
+            let is_place = |id: &&mut u32| **id == Self::ROOT || tidy.positions[**id as usize] == point;
             ids[node] = if tidy.positions[parent as usize] == point {
                 parent
-            } else if twin != Self::ROOT {
-                twin
             } else {
-                let elder = std::mem::replace(&mut links[parent as usize][0], tidy.parents.len() as u32);
-                links.push([Self::ROOT, elder]);
-                tidy.add(parent, point)
+                // Adding zero turns −0 into 0.
+                let key = (parent, (point + 0.0).to_array().map(f32::to_bits));
+                let place = firsts[parent as usize].iter_mut().find(is_place);
+                let id = place.unwrap_or_else(|| others.entry(key).or_insert(Self::ROOT));
+                if *id == Self::ROOT {
+                    *id = tidy.add(parent, point);
+                }
+                *id
             };
+            firsts.resize(tidy.parents.len(), [Self::ROOT; 4]);
             node += 1;
         }
         Ok(Self { truncated: tree.truncated, ..tidy })
@@ -209,6 +211,19 @@ mod tests {
         assert_eq!(tree.subtree(2), 2..4);
         assert_eq!(tree.children(1).collect::<Vec<_>>(), [2, 4]);
         assert_eq!(tree.births(), [0.0, 4.0 / 9.0, 7.0 / 9.0, 1.0, 6.0 / 9.0]);
+    }
+
+    #[test]
+    fn tidying_joins_twins_and_drops_what_is_cut() {
+        let mut builder = TreeBuilder::new();
+        for x in (1..=9).chain(1..=9) {
+            let point = Vec3::X * x as f32;
+            let limb = builder.add(TreeBuilder::ROOT, point);
+            let stub = builder.add(limb, point);
+            builder.add(stub, point + Vec3::Y);
+        }
+        // Nine limbs with a twig each, less the one that is cut.
+        assert_eq!(builder.tidied(|_, end| end == Vec3::X * 3.0).unwrap().branch_count(), 16);
     }
 
     #[test]

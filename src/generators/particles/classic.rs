@@ -112,17 +112,27 @@ fn into_lanes(masses: impl Iterator<Item = (Vec3, f32)>) -> Sources {
 /// Σ m·(x − point)/|x − point|². Nothing is taken to be nearer than `nearest`.
 #[multiversion(targets = "simd")]
 fn attraction(point: Vec3, sources: &Sources, nearest: f32) -> Vec3 {
-    let (mut sums, least) = ([[0.0_f32; LANES]; 3], (nearest * nearest).max(1e-12));
-    for [x, y, z, mass] in sources {
+    let ([mut sum_x, mut sum_y, mut sum_z], least) = ([[0.0_f32; LANES]; 3], (nearest * nearest).max(1e-12));
+    // Plain floats, since `Vec3` here keeps the compiler from filling its vectors.
+    for [xs, ys, zs, masses] in sources {
+        let (mut x, mut y, mut z, mut weight) = (*xs, *ys, *zs, *masses);
         for lane in 0..LANES {
-            let offset = Vec3::new(x[lane], y[lane], z[lane]) - point;
-            let squared = offset.length_squared();
-            let pull = offset * (mass[lane] / if squared > least { squared } else { least });
-            sums[0][lane] += pull.x;
-            sums[1][lane] += pull.y;
-            sums[2][lane] += pull.z;
+            (x[lane], y[lane], z[lane]) = (x[lane] - point.x, y[lane] - point.y, z[lane] - point.z);
+            let squared = x[lane] * x[lane] + y[lane] * y[lane] + z[lane] * z[lane];
+            weight[lane] /= if squared > least { squared } else { least };
+        }
+        for (sums, offsets) in [(&mut sum_x, x), (&mut sum_y, y), (&mut sum_z, z)] {
+            for lane in 0..LANES {
+                sums[lane] += offsets[lane] * weight[lane];
+            }
         }
     }
+    total([sum_x, sum_y, sum_z])
+}
+
+/// Not inlined, or the loop above is laid out to suit this sum.
+#[inline(never)]
+fn total(sums: [[f32; LANES]; 3]) -> Vec3 {
     Vec3::from_array(sums.map(|lanes| lanes.iter().sum()))
 }
 

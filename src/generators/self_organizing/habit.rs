@@ -28,7 +28,7 @@ pub fn schema() -> Schema {
             "seasons",
             18.0,
             1.0..=200.0,
-            "Seasons of growth; a fraction grows part of the last. Unless it is set, it suits a crown.",
+            "Seasons of growth; a fraction grows part of the last. The default in a crown grows until that is full.",
         ),
         metres("internode", 0.0, 100.0, "Length of a segment; 0 is 0.2 m, or suits it to the crown.")
             .logarithmic(),
@@ -124,7 +124,7 @@ impl Habit {
             ..branch
         };
         let internode = request.float_or("internode", automatic).max(automatic / 200.0);
-        let seasons = match request.crown.filter(|_| !params.is_set("seasons")) {
+        let seasons = match request.crown {
             None => params.float("seasons"),
             Some(_) if fills => MAX_SEASONS,
             // Shorter segments take longer to cross the same crown.

@@ -22,7 +22,7 @@ impl Plant<'_> {
         let (seasons, mut stages) = (self.habit.seasons, Vec::new());
         if let Some(crown) = request.crown.filter(|_| self.habit.fills) {
             let (across, limit) = (crown.volume().cbrt() as f32 / internode, request.job.limits().branches);
-            if !request.params.is_set("seasons") && across.powi(3) > 2.0 * limit as f32 {
+            if across.powi(3) > 2.0 * limit as f32 {
                 let cause = format!("segments of {internode} m would pass the limit of {limit} branches");
                 return Err(Error::limit(cause));
             }

@@ -80,6 +80,12 @@ fn shedding_clears_the_inside_of_the_crown() {
 }
 
 #[test]
+fn a_crown_is_filled_however_few_the_seasons() {
+    let trial = Trial::in_ball(&SelfOrganizing);
+    assert_eq!(trial.with("seasons", 3).tree().fingerprint(), trial.tree().fingerprint());
+}
+
+#[test]
 fn whorls_and_stems_have_their_counts() {
     let tree =
         young().with("whorl", 5).with("apical_control", 0.55).with("shade", 0.01).with("seasons", 8).tree();
