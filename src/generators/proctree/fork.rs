@@ -183,7 +183,6 @@ pub(super) fn grow(request: &Request, branches: usize) -> Result<Tree> {
     let mut tree = Tree::from_depth_first(parents, positions);
     tree.start_radii = (0..radii.len()).map(|node| radii[tree.parent(node)]).collect();
     tree.radii = radii;
-    tree.drawn = (0..depths.len()).map(|node| tree.segment(node) != Vec3::ZERO).collect();
     show_levels(&tree, &depths, request)?;
     if !twigs.is_empty() {
         (tree.dressing.shapes, tree.dressing.organs) = (vec![TWIG.clone()], twigs);

@@ -59,7 +59,9 @@ impl Generator for Proctree {
         }
         let suited = request.crown.map(|_| suited_to_crown(request.params));
         let params = suited.as_ref().unwrap_or(request.params);
-        hedge::fit(fork::grow(&Request { params, ..*request }, branches)?, request)
+        let mut tree = hedge::fit(fork::grow(&Request { params, ..*request }, branches)?, request)?;
+        tree.drawn = (0..tree.node_count()).map(|node| tree.segment(node) != Vec3::ZERO).collect();
+        Ok(tree)
     }
 }
 
