@@ -15,4 +15,5 @@ for name in algae anabaena koch-island dragon-curve binary-tree \
     "$program" grow "$name" --size 400x400 --backdrop white -o "$folder/$name.png"
     set -- "$@" -label "$name" "$folder/$name.png"
 done
+mkdir -p docs/images
 montage -pointsize 14 "$@" -tile 5x -geometry 200x200+2+2 -quality 76 docs/images/grammars.jpg
