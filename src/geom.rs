@@ -53,6 +53,33 @@ impl Bounds {
     }
 }
 
+/// Splits points into up to `count` clusters by Lloyd's k-means, and returns the point nearest to
+/// the mean of each. The mean of a curved cluster may itself lie outside it.
+pub(crate) fn cluster_middles(points: &[Vec3], count: usize) -> Vec<Vec3> {
+    const LLOYD_ROUNDS: usize = 5;
+    let nearest = |among: &[Vec3], to: Vec3| {
+        (0..among.len())
+            .min_by(|&a, &b| among[a].distance_squared(to).total_cmp(&among[b].distance_squared(to)))
+            .unwrap_or(0)
+    };
+    // Each first guess is the point farthest from the others, so separate pieces all get one.
+    let mut centres: Vec<Vec3> = points.iter().copied().take(1).collect();
+    while centres.len() < count.min(points.len()) {
+        let gaps =
+            points.iter().map(|&point| (centres[nearest(&centres, point)].distance_squared(point), point));
+        centres.extend(gaps.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, point)| point));
+    }
+    for _ in 0..LLOYD_ROUNDS {
+        let mut sums = vec![glam::Vec4::ZERO; centres.len()];
+        points.iter().for_each(|&point| sums[nearest(&centres, point)] += point.extend(1.0));
+        centres = sums.iter().filter(|sum| sum.w > 0.0).map(|sum| sum.truncate() / sum.w).collect();
+    }
+    let mut chosen: Vec<usize> = centres.iter().map(|&centre| nearest(points, centre)).collect();
+    chosen.sort_unstable();
+    chosen.dedup();
+    chosen.into_iter().map(|index| points[index]).collect()
+}
+
 /// The axis that points up in a file.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

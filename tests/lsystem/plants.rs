@@ -1,5 +1,6 @@
 //! Grammars as whole plants: presets, crowns and forces.
 
+use arborlab::export;
 use arborlab::metrics::Metrics;
 use arborlab::physics::Action;
 
@@ -74,11 +75,24 @@ fn the_topiary_fills_its_crown() {
 }
 
 #[test]
-fn a_grammar_bends_like_any_tree() {
-    let mut bush = Recipe::preset("bush").unwrap().with("iterations", 4);
-    let rest = grow(&bush);
-    let tip = rest.tree().node_count() - 1;
-    bush.edits.push(rest.edit(tip, Action::Pull(Vec3::X * 2000.0)).unwrap());
-    let bent = grow(&bush);
-    assert!(bent.pose().positions[tip].x > rest.pose().positions[tip].x + 0.01);
+fn an_exported_leaf_follows_its_bent_branch() {
+    let folder = tempfile::tempdir().unwrap();
+    let leaf_tip = |plant: Plant| {
+        let path = folder.path().join("plant.obj");
+        export::write(&plant.into(), &path, &export::Options::default(), &Job::new()).unwrap();
+        let text = std::fs::read_to_string(path).unwrap();
+        let vertices = text.lines().filter_map(|line| line.strip_prefix("v ")).map(|line| {
+            Vec3::from_slice(&line.split(' ').map(|number| number.parse().unwrap()).collect::<Vec<f32>>())
+        });
+        vertices.max_by(|a, b| a.y.total_cmp(&b.y)).unwrap()
+    };
+    // The leaf's tip is one step straight on from the end of the stem.
+    let mut stem = recipe("radius: 0.03\naxiom: FFFF{f+(150)f}");
+    let rest = grow(&stem);
+    stem.edits.push(rest.edit(4, Action::Pull(Vec3::X * 100.0)).unwrap());
+    let bent = grow(&stem);
+    let [start, end] = [3, 4].map(|node| bent.pose().positions[node]);
+    assert!(end.x > 0.05, "the stem bends");
+    assert_near(leaf_tip(rest), [0.0, 5.0, 0.0]);
+    assert!(leaf_tip(bent).abs_diff_eq(end + (end - start), 2e-3));
 }
