@@ -29,7 +29,7 @@ impl App {
             ui.ctx().send_viewport_cmd(ViewportCommand::Title(title.clone()));
             self.title = title;
         }
-        Panel::top("menus").frame(theme::bar(ui)).show(ui, |ui| {
+        Panel::top("menus").frame(theme::bar()).show(ui, |ui| {
             let middle = ui.max_rect().center().x;
             ui.horizontal(|ui| {
                 ui.allocate_ui([(middle - 170.0).max(280.0), 24.0].into(), |ui| {
@@ -134,7 +134,7 @@ impl App {
     }
 
     pub(super) fn status_bar(&mut self, ui: &mut Ui) {
-        Panel::bottom("status").frame(theme::bar(ui)).show(ui, |ui| {
+        Panel::bottom("status").frame(theme::bar()).show(ui, |ui| {
             let figures = |ui: &mut Ui| {
                 ui.spacing_mut().item_spacing.x = 16.0;
                 if self.workspace == Workspace::Model {

@@ -40,7 +40,8 @@ impl Gallery {
         let (grower, gpu, renderer) = (grower.clone(), gpu.clone(), Mutex::new(None));
         let thumbnails = Thumbnails::new(move |&(name, side): &(&str, u32), job| {
             let scene = Scene::from(grower.grow(&Recipe::preset(name)?, job)?);
-            let view = View::of(&scene, [side; 2]);
+            let mut view = View::of(&scene, [side; 2]);
+            view.shadows &= !gpu.is_software();
             lock(&renderer).get_or_insert_with(|| Renderer::new(&gpu)).picture(&scene, &view, [side; 2], job)
         });
         Self { chosen: names.first().copied().unwrap_or_default(), shelves, thumbnails }

@@ -17,6 +17,7 @@ mod opening;
 mod paths;
 
 // The scene on screen.
+mod graphics;
 mod hand;
 mod navigation;
 mod overlay;
@@ -50,7 +51,8 @@ use crate::recipe::Grower;
 use crate::render::View;
 use crate::scene::Scene;
 use document::Document;
-use viewport::{Graphics, Viewport};
+use graphics::Graphics;
+use viewport::Viewport;
 
 /// After so many seconds without a key, typing becomes one step of undo.
 const TYPING_PAUSE: f64 = 0.8;
@@ -108,7 +110,7 @@ impl App {
 
     fn starting(context: &eframe::CreationContext, start: launch::Start, options: Options) -> Result<Self> {
         let (ctx, graphics) = (&context.egui_ctx, Graphics::new(context)?);
-        theme::install(ctx);
+        theme::install(ctx, graphics.gpu.is_software());
         let recovery = options.recovery_folder.clone().map(recovery::Recovery::new);
         let mut app = Self {
             dialog: recovery.as_ref().and_then(recovery::Recovery::orphan).map(opening::Dialog::Recover),

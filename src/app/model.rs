@@ -17,17 +17,17 @@ impl App {
             theme::side_panel(ui, |ui| self.side_panel(ui));
             if self.editor.is_open && self.has_grammar() {
                 let widest = (ui.available_width() - 340.0).max(200.0);
-                let editor = Panel::right("editor").frame(theme::panel(ui)).resizable(true);
+                let editor = Panel::right("editor").frame(theme::panel()).resizable(true);
                 editor.default_size(440.0).size_range(200.0..=widest).show(ui, |ui| self.editor_panel(ui));
             }
-            Panel::top("tools").frame(theme::bar(ui)).show(ui, |ui| self.tool_bar(ui));
+            Panel::top("tools").frame(theme::bar()).show(ui, |ui| self.tool_bar(ui));
         }
         self.view.step = None;
         if self.timeline.is_open
             && self.document.garden().is_none()
             && let Some(recipe) = self.document.recipe()
         {
-            let panel = Panel::bottom("timeline").frame(theme::panel(ui));
+            let panel = Panel::bottom("timeline").frame(theme::panel());
             self.view.step = panel.show(ui, |ui| self.timeline.show(ui, recipe, &self.grower)).inner;
         } else {
             self.timeline.rest();

@@ -83,7 +83,9 @@ impl App {
         if let Some(scale) = self.viewport.legend() {
             legend(ui, rect, scale);
         }
-        self.branch_card(ui);
+        if self.view.step.is_none() {
+            self.branch_card(ui);
+        }
         self.messages(&mut message_area(ui, rect));
     }
 

@@ -9,6 +9,11 @@ use eframe::egui::Context;
 use crate::error::{Error, Result};
 use crate::job::Job;
 
+/// Asks for one frame. With no delay egui would draw two, which a software adapter feels.
+pub fn wake(ctx: &Context) {
+    ctx.request_repaint_after(Duration::from_millis(1));
+}
+
 /// A running job. Dropping it cancels the job and throws its result away.
 pub struct Task<T> {
     job: Job,
@@ -28,7 +33,7 @@ impl<T: Send + 'static> Task<T> {
                 let panicked =
                     |_| Err(Error::input("the work ended in a panic; the terminal has its message"));
                 _ = own_sender.send(result.unwrap_or_else(panicked));
-                ctx.request_repaint();
+                wake(&ctx);
             }),
             Err(error) => _ = sender.send(Err(Error::limit(format!("cannot start a thread: {error}")))),
         }

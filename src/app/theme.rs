@@ -1,6 +1,6 @@
 //! Colours, type and spacing, in a light and a dark theme.
 
-use eframe::egui::style::{HandleShape, ScrollStyle};
+use eframe::egui::style::{HandleShape, ScrollAnimation, ScrollStyle};
 use eframe::egui::{
     Color32, Context, CornerRadius, FontDefinitions, FontFamily, FontId, Frame, Margin, Panel, ScrollArea,
     Stroke, Style, TextStyle, Theme, Ui, Visuals, vec2,
@@ -13,7 +13,8 @@ pub const MARK: Color32 = Color32::from_rgb(255, 150, 30);
 /// The same, for what is about to be cut.
 pub const DANGER: Color32 = Color32::from_rgb(235, 60, 60);
 
-pub fn install(ctx: &Context) {
+/// `is_plain` leaves out the effects that take many frames.
+pub fn install(ctx: &Context, is_plain: bool) {
     let mut fonts = FontDefinitions::default();
     // The monospaced font has the arrows and shapes that the other lacks.
     fonts.families.entry(FontFamily::Proportional).or_default().push("Hack".into());
@@ -21,6 +22,12 @@ pub fn install(ctx: &Context) {
     ctx.all_styles_mut(space_out);
     ctx.style_mut_of(Theme::Dark, |style| paint(&mut style.visuals));
     ctx.style_mut_of(Theme::Light, |style| paint(&mut style.visuals));
+    if is_plain {
+        ctx.all_styles_mut(|style| {
+            (style.animation_time, style.scroll_animation) = (0.0, ScrollAnimation::none());
+            style.visuals.text_cursor.blink = false;
+        });
+    }
 }
 
 fn space_out(style: &mut Style) {
@@ -75,19 +82,20 @@ fn paint(visuals: &mut Visuals) {
     visuals.handle_shape = HandleShape::Rect { aspect_ratio: 0.55 };
 }
 
-/// The frame of a side or bottom panel.
-pub fn panel(ui: &Ui) -> Frame {
-    Frame::new().fill(ui.visuals().panel_fill).inner_margin(Margin::symmetric(10, 8))
+/// The frame of a side or bottom panel. It needs no fill, since the window is cleared to its colour.
+
+pub fn panel() -> Frame {
+    Frame::new().inner_margin(Margin::symmetric(10, 8))
 }
 
 /// The frame of a row of menus, tools or figures.
-pub fn bar(ui: &Ui) -> Frame {
-    panel(ui).inner_margin(Margin::symmetric(8, 4))
+pub fn bar() -> Frame {
+    panel().inner_margin(Margin::symmetric(8, 4))
 }
 
 /// The panel at the left of every workspace.
 pub fn side_panel(ui: &mut Ui, body: impl FnOnce(&mut Ui)) {
-    let side = Panel::left("side").frame(panel(ui)).resizable(true);
+    let side = Panel::left("side").frame(panel()).resizable(true);
     side.default_size(340.0).size_range(320.0..=520.0).show(ui, body);
 }
 

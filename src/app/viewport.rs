@@ -1,36 +1,25 @@
-//! The bridge from the renderer to egui. A scene is drawn again only when something has changed.
+//! One view of a scene. It is drawn again only when something has changed.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use eframe::egui::{Color32, Pos2, Rect, TextureId, Ui, pos2};
-use eframe::egui_wgpu::RenderState;
+use eframe::egui::{Pos2, Rect, Ui, pos2};
 use glam::{Vec2, Vec3};
 
+use super::graphics::{Graphics, Slide};
 use super::stage::Stage;
+use super::task::wake;
 use crate::error::Result;
 use crate::job::milliseconds_since;
-use crate::render::{Camera, Detail, Gpu, Hit, Legend, Renderer, View};
+use crate::render::{Camera, Detail, Hit, Legend, Renderer, View};
 
 /// While things move, a scene that takes more milliseconds than this is drawn more roughly.
 const FRAME_BUDGET: f64 = 45.0;
 /// The share of the screen's resolution at each step of roughness.
 const ROUGH_SCALES: [f32; 5] = [1.0, 0.75, 0.6, 0.5, 0.4];
+/// A rough picture that has stood so long is refined, even if a button is still down.
+const STILLNESS: Duration = Duration::from_millis(1200);
 /// How far from the cursor a twig is still found, in points.
 const PICK_REACH: f32 = 6.0;
-
-/// The window's device, as the renderer and as egui see it.
-#[derive(Clone)]
-pub struct Graphics {
-    pub gpu: Gpu,
-    egui: RenderState,
-}
-
-impl Graphics {
-    pub fn new(context: &eframe::CreationContext) -> Result<Self> {
-        let egui = context.wgpu_render_state.clone().ok_or_else(Gpu::missing)?;
-        Ok(Self { gpu: Gpu::wrap(&egui.adapter, egui.device.clone(), egui.queue.clone())?, egui })
-    }
-}
 
 pub struct Viewport {
     /// Where it is in the window.
@@ -39,8 +28,9 @@ pub struct Viewport {
     pub frame_rate: f32,
     graphics: Graphics,
     renderer: Renderer,
-    texture: Option<TextureId>,
-    /// The scene's version, the view and the size that the texture shows.
+    slide: Option<Slide>,
+    drawn_at: Instant,
+    /// The scene's version, the view and the size that the slide shows.
     shown: Option<(u64, View, [u32; 2])>,
     is_rough: bool,
     /// An index into [`ROUGH_SCALES`].
@@ -57,7 +47,8 @@ impl Viewport {
             frame_rate: 0.0,
             renderer: Renderer::new(&graphics.gpu),
             graphics: graphics.clone(),
-            texture: None,
+            slide: None,
+            drawn_at: Instant::now(),
             shown: None,
             is_rough: false,
             roughness: 2,
@@ -85,21 +76,16 @@ impl Viewport {
         let is_shown = self.shown.as_ref().is_some_and(|(version, shown, shown_size)| {
             (*version, *shown_size) == (stage.version, size) && shown == view
         });
-        if !is_shown || (self.is_rough && !is_moving) {
+        if !is_shown || (self.is_rough && (!is_moving || self.drawn_at.elapsed() >= STILLNESS)) {
             self.shown = Some((stage.version, view.clone(), size));
-            self.is_rough = is_moving && !self.is_quick();
+            self.is_rough = is_moving && !is_shown && !self.is_quick();
             self.draw(stage, view, size)?;
-            self.has_just_drawn = true;
-            ui.ctx().request_repaint();
+            (self.has_just_drawn, self.drawn_at) = (true, Instant::now());
+            wake(ui.ctx());
+        } else if self.is_rough {
+            ui.ctx().request_repaint_after(STILLNESS.saturating_sub(self.drawn_at.elapsed()));
         }
-        if let Some(texture) = self.texture {
-            ui.painter().image(
-                texture,
-                self.rect,
-                Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)),
-                Color32::WHITE,
-            );
-        }
+        self.slide.iter().for_each(|slide| slide.show(ui, self.rect));
         Ok(())
     }
 
@@ -127,11 +113,7 @@ impl Viewport {
             cost if cost < FRAME_BUDGET / 3.0 => self.roughness -= 1,
             _ => {}
         }
-        let (RenderState { device, renderer, .. }, filter) = (&self.graphics.egui, wgpu::FilterMode::Linear);
-        match self.texture {
-            Some(id) => renderer.write().update_egui_texture_from_wgpu_texture(device, &picture, filter, id),
-            None => self.texture = Some(renderer.write().register_native_texture(device, &picture, filter)),
-        }
+        self.slide = Some(self.graphics.slide(&picture));
         Ok(())
     }
 
@@ -177,13 +159,5 @@ impl Viewport {
 
     fn local(&self, at: Pos2) -> Vec2 {
         Vec2::new(at.x - self.rect.min.x, at.y - self.rect.min.y)
-    }
-}
-
-impl Drop for Viewport {
-    fn drop(&mut self) {
-        if let Some(texture) = self.texture {
-            self.graphics.egui.renderer.write().free_texture(&texture);
-        }
     }
 }

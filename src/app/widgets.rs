@@ -87,7 +87,11 @@ impl<'a> Number<'a> {
             None if N::INTEGRAL => format!("{number}{gap}{}", self.unit),
             None => format!("{}{gap}{}", short(number), self.unit),
         };
+        let shown = value.to_f64();
         let read = |text: &str| {
+            if text == written(shown) {
+                return Some(shown);
+            }
             let named = self.names.iter().position(|name| name.eq_ignore_ascii_case(text.trim()));
             let number = Value::from(text.trim().trim_end_matches(self.unit)).as_number();
             named.map(|index| index as f64).or(number.filter(|number| number.is_finite()))
@@ -195,7 +199,7 @@ pub fn progress(ui: &mut Ui, job: &Job, button: &str) {
         ui.add(ProgressBar::new(job.progress()).desired_width(width).corner_radius(4).text(stage));
     });
     // Seldom, since a software adapter takes each frame out of the job's own cores.
-    ui.ctx().request_repaint_after_secs(0.3);
+    ui.ctx().request_repaint_after_secs(0.5);
 }
 
 /// A picture as a texture of egui's.

@@ -90,7 +90,7 @@ impl Window {
         self.harness.step();
         while !is_done(self) {
             assert!(start.elapsed() < PATIENCE, "it never came to pass that {what}");
-            std::thread::sleep(Duration::from_millis(10));
+            std::thread::sleep(Duration::from_millis(20));
             self.harness.step();
         }
     }

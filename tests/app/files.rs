@@ -94,3 +94,14 @@ fn unsaved_work_is_asked_about_and_is_offered_back_after_a_crash() {
     assert!(std::fs::read_to_string(window.path("tree.toml")).unwrap().contains("seed = 2"));
     assert_eq!(std::fs::read_dir(window.path("recovery")).unwrap().count(), 0);
 }
+
+#[test]
+#[cfg(all(feature = "cli", target_os = "linux"))]
+fn with_no_display_there_is_one_clear_message() {
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_arborlab"));
+    let output = command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET");
+    let output = output.output().unwrap();
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert_eq!((output.status.code(), message.lines().count()), (Some(1), 1), "{message}");
+    assert!(message.starts_with("error: there is no display") && !message.contains(".rs"), "{message}");
+}

@@ -136,6 +136,18 @@ fn showing_every_panel_changes_nothing() {
 }
 
 #[test]
+fn the_scene_reaches_the_screen_the_right_way_up_and_the_id_view_names_its_branches() {
+    let mut window = Window::on("corner.lsys", "iterations: 0\naxiom: !(0.1) F [+(90) F] F");
+    window.key(Key::I);
+    let (screen, plant) = (window.harness.render().unwrap(), window.plant());
+    for node in 1..=3 {
+        let middle = plant.tree().positions()[node] - plant.tree().segment(node) / 2.0;
+        let pixel = window.pixel_of(middle) * window.harness.ctx.pixels_per_point();
+        assert_eq!(screen[(pixel.x as u32, pixel.y as u32)].0, [0, 0, node as u8, 255]);
+    }
+}
+
+#[test]
 fn the_timeline_steps_forwards_and_back() {
     let mut window = Window::on("rod.lsys", "iterations: 2\naxiom: F\nF -> F+F");
     window.click("Timeline");

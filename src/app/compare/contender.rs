@@ -3,12 +3,13 @@
 use eframe::egui::{Context, Frame, Response, Ui};
 
 use crate::app::document::Content;
+use crate::app::graphics::Graphics;
 use crate::app::model::view_area;
 use crate::app::notices::{Tone, banner};
 use crate::app::overlay;
 use crate::app::stage::Stage;
 use crate::app::task::Task;
-use crate::app::viewport::{Graphics, Viewport};
+use crate::app::viewport::Viewport;
 use crate::app::widgets::drop_down;
 use crate::error::Result;
 use crate::generators::Registry;
@@ -55,6 +56,7 @@ impl Contender {
             self.measuring = Some(Task::spawn(ctx, move |_| Ok(Metrics::of(plant.tree(), plant.crown()))));
         } else if let Some((metrics, _)) = Task::collect(&mut self.measuring) {
             self.metrics = metrics.ok();
+            ctx.request_repaint();
         }
         let mut recipe =
             self.entry.as_ref().map(|entry| &entry.recipe).or(model).unwrap_or(terms).unfinished();

@@ -11,10 +11,10 @@ use eframe::egui::{CentralPanel, Context, Grid, Label, Panel, RichText, ScrollAr
 pub use charts::plot;
 
 use super::commands::{Command, Queue};
+use super::graphics::Graphics;
 use super::navigation::Navigator;
 use super::notices::Notices;
 use super::panels::grow::{self, USUAL_BRANCHES};
-use super::viewport::Graphics;
 use super::widgets::{Number, row, section, tabs};
 use super::{App, overlay, theme};
 use crate::recipe::{Grower, Recipe};
@@ -192,7 +192,7 @@ impl App {
                 comparison.side_panel(ui, grower, &self.graphics, &mut self.queue)
             });
         });
-        let below = Panel::bottom("figures").frame(theme::panel(ui)).resizable(true);
+        let below = Panel::bottom("figures").frame(theme::panel()).resizable(true);
         below.default_size(376.0).size_range(140.0..=(ui.available_height() * 0.6).max(140.0)).show(
             ui,
             |ui| {

@@ -16,7 +16,7 @@ use super::task::Task;
 use super::widgets::{file_name, hint};
 use crate::error::Error;
 use crate::files;
-use crate::generators::lsystem::DEFAULT_GRAMMAR;
+use crate::generators::lsystem::{CLASSIC_GRAMMAR, DEFAULT_GRAMMAR};
 use crate::recipe::Recipe;
 use markup::{colored, mark, number_lines};
 
@@ -74,10 +74,9 @@ impl Editor {
     /// The grammar that a recipe grows.
     pub fn text<'a>(&'a self, recipe: &'a Recipe) -> &'a str {
         let on_disk = self.watch.as_ref().and_then(|watch| watch.on_disk.as_deref());
-        recipe
-            .source
-            .as_ref()
-            .map_or(DEFAULT_GRAMMAR, |source| source.text.as_deref().or(on_disk).unwrap_or(""))
+        let is_classic = recipe.parameters.get("variant") == Some(&"classic".into());
+        let built_in = if is_classic { CLASSIC_GRAMMAR } else { DEFAULT_GRAMMAR };
+        recipe.source.as_ref().map_or(built_in, |source| source.text.as_deref().or(on_disk).unwrap_or(""))
     }
 
     /// Says whether the text was changed.

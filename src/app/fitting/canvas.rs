@@ -4,12 +4,13 @@ use eframe::egui::{
     Align2, Color32, ColorImage, Context, FontId, Pos2, Rect, Stroke, TextureHandle, TextureOptions, Ui,
     pos2, vec2,
 };
+use tiny_skia::{LineCap, Paint, PathBuilder, Pixmap, Transform};
 
 use super::Subject;
 use crate::app::notices::{Tone, banner};
 use crate::app::overlay::message_area;
 use crate::app::theme::MARK;
-use crate::fit::{Mask, Picture};
+use crate::fit::{self, Mask, Picture};
 
 const MASK_COLOR: Color32 = Color32::from_rgba_premultiplied(0, 84, 140, 185);
 /// Behind a picture that is cut out. Both black and white plants show on it.
@@ -26,9 +27,27 @@ pub fn mask_texture(ctx: &Context, mask: &Mask) -> TextureHandle {
     ctx.load_texture("mask", ColorImage::new(mask.size(), pixels.collect()), TextureOptions::LINEAR)
 }
 
+/// A candidate in white on a clear ground, to be tinted as a whole: stroke by stroke, overlaps would show.
+pub fn candidate_texture(ctx: &Context, size: [usize; 2], strokes: &[fit::Stroke]) -> Option<TextureHandle> {
+    let (mut pixmap, mut paint) = (Pixmap::new(size[0] as u32, size[1] as u32)?, Paint::default());
+    paint.set_color(tiny_skia::Color::WHITE);
+    for stroke in strokes {
+        let mut line = PathBuilder::new();
+        line.move_to(stroke.start.x, stroke.start.y);
+        line.line_to(stroke.end.x, stroke.end.y);
+        let pen =
+            tiny_skia::Stroke { width: 2.0 * stroke.radius, line_cap: LineCap::Round, ..Default::default() };
+        if let Some(line) = line.finish() {
+            pixmap.stroke_path(&line, &paint, &pen, Transform::identity(), None);
+        }
+    }
+    let image = ColorImage::from_rgba_premultiplied(size, pixmap.data());
+    Some(ctx.load_texture("candidate", image, TextureOptions::LINEAR))
+}
+
 pub fn show(ui: &mut Ui, subject: Option<&Subject>, shows_mask: bool) {
     let (room, painter) = (ui.max_rect(), ui.painter().clone());
-    painter.rect_filled(room, 0, ui.visuals().extreme_bg_color);
+
     let Some(subject) = subject else {
         let text = "Drop a drawing, a silhouette or a photograph of a tree here";
         painter.text(
@@ -51,13 +70,8 @@ pub fn show(ui: &mut Ui, subject: Option<&Subject>, shows_mask: bool) {
     if let Some((_, texture)) = mask {
         painter.image(texture.id(), rect, whole, Color32::WHITE);
     }
-    // Thinner than it is, so that the picture shows round it.
-    for stroke in &subject.best {
-        let (ends, width) = ([at(stroke.start), at(stroke.end)], (1.2 * stroke.radius * scale).max(1.0));
-        painter.line_segment(ends, Stroke::new(width, MARK));
-        if width > 3.0 {
-            painter.circle_filled(ends[1], width / 2.0, MARK);
-        }
+    if let Some(best) = &subject.best {
+        painter.image(best.id(), rect, whole, MARK.gamma_multiply(0.65));
     }
     if let Some((mask, _)) = mask {
         painter.circle(at(mask.base()), 5.0, Color32::WHITE, Stroke::new(2.0, Color32::BLACK));

@@ -18,7 +18,7 @@ use super::task::Task;
 use super::widgets::{Number, count, file_name, hint, primary, progress, row, section, tabs};
 use super::{App, overlay, theme};
 use crate::error::Result;
-use crate::fit::{self, Fit, Mask, Method, Options, Picture, Progress, Stroke};
+use crate::fit::{self, Fit, Mask, Method, Options, Picture, Progress};
 use crate::generators::Source;
 use crate::recipe::Recipe;
 
@@ -44,7 +44,7 @@ struct Subject {
     mask: Option<Result<(Mask, TextureHandle)>>,
     search: Option<Task<Fit>>,
     reports: Option<Receiver<Progress>>,
-    best: Vec<Stroke>,
+    best: Option<TextureHandle>,
     history: Vec<(usize, f32)>,
     result: Option<Fit>,
 }
@@ -86,7 +86,7 @@ impl Fitting {
                 mask: None,
                 search: None,
                 reports: None,
-                best: Vec::new(),
+                best: None,
                 history: Vec::new(),
                 result: None,
             });
@@ -151,13 +151,15 @@ impl Subject {
             self.masked_at = Some(threshold);
         }
         if let Some(latest) = self.reports.as_ref().and_then(|reports| reports.try_iter().last()) {
-            (self.best, self.history) = (latest.strokes, latest.history);
+            self.best = canvas::candidate_texture(ctx, self.picture.size(), &latest.strokes);
+            self.history = latest.history;
         }
         if let Some((result, warnings)) = Task::collect(&mut self.search) {
             notices.warn(warnings);
             (self.result, self.reports) = (notices.check(result), None);
             if let Some(fit) = &self.result {
-                (self.best, self.history) = (fit.strokes.clone(), fit.history.clone());
+                self.best = canvas::candidate_texture(ctx, self.picture.size(), &fit.strokes);
+                self.history.clone_from(&fit.history);
             }
         }
     }
@@ -168,7 +170,7 @@ impl Subject {
         let search =
             move |job: &_| fit::fit(&mask, &options, job, |progress| _ = sender.send(progress.clone()));
         (self.search, self.reports) = (Some(Task::spawn(ctx, search)), Some(reports));
-        (self.best, self.history, self.result) = (Vec::new(), Vec::new(), None);
+        (self.best, self.history, self.result) = (None, Vec::new(), None);
     }
 }
 
@@ -177,14 +179,15 @@ impl App {
         self.fitting.update(ui.ctx(), &mut self.notices);
         theme::side_panel(ui, |ui| theme::scrolling(ui, "Picture", |ui| self.fitting_panel(ui)));
         if let Some(subject) = self.fitting.subject.as_ref().filter(|subject| !subject.history.is_empty()) {
-            Panel::right("fitness").frame(theme::panel(ui)).exact_size(ui.available_width() * 0.38).show(
+            Panel::right("fitness").frame(theme::panel()).exact_size(ui.available_width() * 0.38).show(
                 ui,
                 |ui| {
                     ui.strong("Fitness of the best candidate");
-                    ui.set_max_height(ui.available_width().min(ui.available_height()));
+                    let side = ui.available_width().min(ui.available_height());
                     let points =
                         subject.history.iter().map(|&(tried, best)| [tried as f64, best.into()]).collect();
-                    plot(ui, [("candidates tried", false), ("fitness", false)], &[("best".into(), points)]);
+                    let axes = [("candidates tried", false), ("fitness", false)];
+                    ui.allocate_ui([side, side].into(), |ui| plot(ui, axes, &[("best".into(), points)]));
                 },
             );
         }
