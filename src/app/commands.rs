@@ -127,6 +127,8 @@ impl Command {
             Self::Use(tool) => tool.help().into(),
             Self::Gust(index) => format!("One gust, which rises to {} m/s and falls.", GUST_SPEEDS[index]),
             Self::Grow { .. } => "Play the growth from seedling to adult.".into(),
+            Self::Gallery => "The built-in plants, with a picture of each.".into(),
+            Self::Export => "Write a model, a skeleton, a picture or an animation.".into(),
             Self::Reseed => "Grow another plant by the same rules.".into(),
             Self::Frame => "Bring the whole plant into view.".into(),
             Self::Fly => "Fly with W, A, S, D, Q and Z, and look with the mouse.".into(),

@@ -18,13 +18,11 @@ pub struct Placing<'a> {
 impl Part {
     /// Every part of a garden, in the order of its list.
     pub fn all(garden: &Garden) -> Vec<Self> {
-        let kinds: [(fn(usize) -> Self, usize); 4] = [
-            (Self::Plant, garden.plants.len()),
-            (Self::Meadow, garden.meadows.len()),
-            (Self::Building, garden.buildings.len()),
-            (Self::Paving, garden.paving.len()),
-        ];
-        kinds.into_iter().flat_map(|(kind, count)| (0..count).map(kind)).chain([Self::Ground]).collect()
+        let plants = (0..garden.plants.len()).map(Self::Plant);
+        let meadows = (0..garden.meadows.len()).map(Self::Meadow);
+        let buildings = (0..garden.buildings.len()).map(Self::Building);
+        let paving = (0..garden.paving.len()).map(Self::Paving);
+        plants.chain(meadows).chain(buildings).chain(paving).chain([Self::Ground]).collect()
     }
 
     pub fn kind(self) -> &'static str {

@@ -68,6 +68,8 @@ impl Viewport {
             let rate = 1.0 / ui.input(|input| input.unstable_dt).max(1e-3);
             let is_near = (0.5..2.0).contains(&(rate / self.frame_rate));
             self.frame_rate += (rate - self.frame_rate) * if is_near { 0.15 } else { 1.0 };
+            // The status bar of this frame is already laid out.
+            wake(ui.ctx());
         }
         if stage.version == 0 {
             return Ok(());
