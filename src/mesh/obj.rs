@@ -3,29 +3,40 @@
 
 use std::borrow::Cow;
 use std::fmt::Write;
+use std::io::Read;
 
 use glam::{DVec3, Vec2};
 
 use super::soup::{Soup, check_triangle_count};
 use crate::error::{Error, Result};
 
+/// A crown's faces go to `tobj` as objects of this many, so that its tables stay small and in the
+/// cache. Objects share no vertices, which would show as seams in a textured mesh's normals.
+const FACES_PER_OBJECT: usize = 1 << 14;
+
 /// Reads vertices and faces, and texture coordinates too when `textured`.
 pub(super) fn parse(text: &str, textured: bool) -> Result<Soup> {
-    let tidy = tidy(text, textured)?;
-    let options = tobj::LoadOptions { single_index: textured, ..Default::default() };
-    let (models, _) = tobj::load_obj_buf(&mut tidy.as_bytes(), &options, |_| Ok(Default::default()))
-        .map_err(|error| Error::input(error.to_string()))?;
-    let mesh = models.into_iter().next().map(|model| model.mesh).unwrap_or_default();
-    let mut soup = Soup {
-        points: mesh.positions.chunks_exact(3).map(DVec3::from_slice).collect(),
-        // OBJ counts v from the picture's bottom.
-        uvs: mesh.texcoords.chunks_exact(2).map(|uv| Vec2::new(uv[0] as f32, 1.0 - uv[1] as f32)).collect(),
-        triangles: Vec::with_capacity(mesh.indices.len() / 3),
+    let (models, _) = {
+        let (vertices, faces) = tidy(text, textured)?;
+        let options = tobj::LoadOptions { single_index: textured, ..Default::default() };
+        let mut tidy = vertices.as_bytes().chain(faces.as_bytes());
+        tobj::load_obj_buf(&mut tidy, &options, |_| Ok(Default::default()))
+            .map_err(|error| Error::input(error.to_string()))?
     };
-    let mut rest = mesh.indices.as_slice();
-    for arity in mesh.face_arities.into_iter().chain(std::iter::repeat(3)) {
-        let Some(polygon) = rest.split_off(..arity as usize) else { break };
-        soup.add_polygon(polygon)?;
+    let mut soup = Soup::default();
+    soup.points.reserve(models.iter().map(|model| model.mesh.positions.len() / 3).sum());
+    soup.triangles.reserve(models.iter().map(|model| model.mesh.indices.len() / 3).sum());
+    for tobj::Model { mut mesh, .. } in models {
+        let first = soup.points.len() as u32;
+        mesh.indices.iter_mut().for_each(|index| *index += first);
+        soup.points.extend(mesh.positions.chunks_exact(3).map(DVec3::from_slice));
+        // OBJ counts v from the picture's bottom.
+        soup.uvs.extend(mesh.texcoords.chunks_exact(2).map(|uv| Vec2::new(uv[0] as f32, 1.0 - uv[1] as f32)));
+        let mut rest = mesh.indices.as_slice();
+        for arity in mesh.face_arities.into_iter().chain(std::iter::repeat(3)) {
+            let Some(polygon) = rest.split_off(..arity as usize) else { break };
+            soup.add_polygon(polygon)?;
+        }
     }
     Ok(soup)
 }
@@ -36,11 +47,11 @@ pub(super) fn first_statement<'a>(text: &'a str, keyword: &str) -> Option<&'a st
     statements.filter(|(word, _)| word.eq_ignore_ascii_case(keyword)).map(|(_, rest)| rest.trim()).next()
 }
 
-/// Only `v`, `vt` and `f` statements, all sound, with every vertex before every face.
-fn tidy(text: &str, textured: bool) -> Result<String> {
+/// The `v` and `vt` statements, and then the faces, all sound.
+fn tidy(text: &str, textured: bool) -> Result<(String, String)> {
     // The first texture coordinate stands in for corners that have none.
     let mut vertices = String::from(if textured { "vt 0 0\n" } else { "" });
-    let mut faces = String::with_capacity(text.len());
+    let (mut faces, mut face_count) = (String::with_capacity(text.len()), 0_usize);
     let (mut points, mut uvs, mut triangles) = (List::new("vertex"), List::new("texture coordinate"), 0);
     for (line, statement) in statements(text) {
         let mut words = statement.split_ascii_whitespace();
@@ -54,6 +65,10 @@ fn tidy(text: &str, textured: bool) -> Result<String> {
                 copy_numbers("vt", words.by_ref().chain(["0"]), 2, &mut vertices)
             }
             Some("f" | "F") => {
+                face_count += 1;
+                if !textured && face_count.is_multiple_of(FACES_PER_OBJECT) {
+                    faces.push_str("o more\n");
+                }
                 let (start, mut corners) = (faces.len(), 0_usize);
                 faces.push('f');
                 for corner in words.by_ref() {
@@ -78,8 +93,7 @@ fn tidy(text: &str, textured: bool) -> Result<String> {
     }
     points.check()?;
     uvs.check()?;
-    faces.insert_str(0, &vertices);
-    Ok(faces)
+    Ok((vertices, faces))
 }
 
 /// Statements with their line numbers: comments cut, continued lines joined.

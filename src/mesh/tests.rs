@@ -116,3 +116,13 @@ fn another_extension_is_tried_as_obj_and_then_refused_with_the_formats_to_use() 
     assert_eq!(read_as("txt", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3").unwrap().triangles.len(), 1);
     assert!(read_as("fbx", "Kaydara FBX Binary").unwrap_err().cause().contains("OBJ, STL, PLY or GLB"));
 }
+
+#[test]
+fn a_long_obj_keeps_every_face() {
+    // Copies of a tetrahedron whose volume is a sixth.
+    let copies = 10_000;
+    let faces = "f 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n".repeat(copies);
+    let mesh = parse_obj(&format!("v 0 0 0\nv 1 0 0\nv 0 1 0\n{faces}v 0 0 1\n"), Up::Y).unwrap();
+    assert_eq!(mesh.triangles.len(), 4 * copies);
+    assert!((volume(&mesh) * 6.0 / copies as f32 - 1.0).abs() < 1e-3);
+}
