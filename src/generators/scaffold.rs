@@ -5,13 +5,13 @@ use glam::Vec3;
 
 use super::Request;
 use crate::error::Result;
+use crate::geom::cluster_middles;
 use crate::params::Param;
 use crate::rng;
 use crate::tree::TreeBuilder;
 use crate::voxel::Crown;
 
 const SAMPLES: usize = 240;
-const LLOYD_ROUNDS: usize = 5;
 /// The trunk's sideways wander, as a share of its height.
 const WANDER: f32 = 0.018;
 
@@ -62,7 +62,10 @@ pub fn limbs(
     let mut parts: Vec<Vec3> = pieces(crown, &samples)
         .iter()
         .flat_map(|piece| {
-            parts(piece, (count as f32 * piece.len() as f32 / samples.len() as f32).round().max(1.0) as usize)
+            cluster_middles(
+                piece,
+                (count as f32 * piece.len() as f32 / samples.len() as f32).round().max(1.0) as usize,
+            )
         })
         .collect();
     // The most central limb first, so that the others can leave from it.
@@ -132,29 +135,4 @@ fn pieces(crown: &Crown, points: &[Vec3]) -> Vec<Vec<Vec3>> {
     let fewest = pieces.iter().map(Vec::len).max().unwrap_or(0).min(3);
     pieces.retain(|piece| piece.len() >= fewest);
     pieces
-}
-
-/// For each cluster of the points, the one nearest to its mean.
-fn parts(points: &[Vec3], count: usize) -> Vec<Vec3> {
-    let nearest = |among: &[Vec3], to: Vec3| {
-        (0..among.len())
-            .min_by(|&a, &b| among[a].distance_squared(to).total_cmp(&among[b].distance_squared(to)))
-            .unwrap_or(0)
-    };
-    // Each first guess is the point farthest from the others, so separate pieces all get one.
-    let mut centres: Vec<Vec3> = points.iter().copied().take(1).collect();
-    while centres.len() < count.min(points.len()) {
-        let gaps =
-            points.iter().map(|&point| (centres[nearest(&centres, point)].distance_squared(point), point));
-        centres.extend(gaps.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, point)| point));
-    }
-    for _ in 0..LLOYD_ROUNDS {
-        let mut sums = vec![glam::Vec4::ZERO; centres.len()];
-        points.iter().for_each(|&point| sums[nearest(&centres, point)] += point.extend(1.0));
-        centres = sums.iter().filter(|sum| sum.w > 0.0).map(|sum| sum.truncate() / sum.w).collect();
-    }
-    let mut chosen: Vec<usize> = centres.iter().map(|&centre| nearest(points, centre)).collect();
-    chosen.sort_unstable();
-    chosen.dedup();
-    chosen.into_iter().map(|index| points[index]).collect()
 }
