@@ -111,7 +111,7 @@ pub fn run<S: Species>(
     species: &S,
     settings: &Settings,
     job: &Job,
-    watch: &mut dyn FnMut(&[Stroke], &[(usize, f32)]),
+    watch: &mut impl FnMut(&[Stroke], &[(usize, f32)]),
 ) -> Outcome {
     let (plan, budget) = (S::PLAN, settings.budget);
     let mut islands: Vec<Island<S::Genome>> = (0..plan.islands).map(|_| Island::new()).collect();

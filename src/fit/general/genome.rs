@@ -45,7 +45,7 @@ pub struct Genes {
 
 impl Genes {
     pub fn numbers(&mut self) -> impl Iterator<Item = &mut f32> {
-        let joints = self.joints.iter_mut().flat_map(|joint| AsMut::<[f32; 2]>::as_mut(joint));
+        let joints = self.joints.iter_mut().flat_map(AsMut::<[f32; 2]>::as_mut);
         joints.chain([&mut self.start]).chain(&mut self.radii).chain(&mut self.tuft)
     }
 }

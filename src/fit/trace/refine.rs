@@ -42,9 +42,11 @@ impl Canvas<'_> {
     fn gain(&self, stroke: Stroke) -> i32 {
         let (Grid { width, height, cells }, mut gain) = (&self.layers, 0);
         stroke.rows([*width, *height], 1.0, |row, columns| {
-            for pixel in row * width + columns.start..row * width + columns.end {
-                if cells[pixel] == 0 {
-                    gain += if self.mask.cells[pixel] { 1 } else { -1 };
+            for (&layers, &is_plant) in
+                cells[row * width..][columns.clone()].iter().zip(&self.mask.row(row)[columns])
+            {
+                if layers == 0 {
+                    gain += if is_plant { 1 } else { -1 };
                 }
             }
         });
