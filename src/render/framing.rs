@@ -12,6 +12,8 @@ use crate::tree::OrganKind;
 const FILL: f32 = 0.9;
 /// With more plants than this, the box of each stands in for its outline.
 const OUTLINED_PLANTS: usize = 8;
+/// The most organs of one plant that are looked at.
+const SAMPLED_ORGANS: usize = 20_000;
 
 impl Camera {
     /// A camera that suits a scene, for a picture `aspect` times as wide as it is high: flat
@@ -19,15 +21,12 @@ impl Camera {
     pub fn showing(scene: &Scene, aspect: f32) -> Self {
         let flowers =
             |plant: &Plant| plant.tree.dressing.shapes.iter().any(|shape| shape.kind == OrganKind::Petal);
-        let size = scene.bounds().size();
-        let (yaw, pitch) = match is_flat(scene) {
-            true if size.z <= size.x.min(size.y) => (0.0, 0.0),
-            true if size.x <= size.y => (90.0, 0.0),
-            true => (0.0, 90.0),
-            false if scene.instances.len() != 1 || !scene.props.is_empty() => (25.0, 11.0),
-            false if scene.plants[0].tree.dressing.angular => (28.0, 18.0),
-            false if flowers(&scene.plants[0]) => (0.0, 24.0),
-            false => (0.0, -5.0),
+        let (yaw, pitch) = match flat_axis(scene) {
+            Some(axis) => [(90.0, 0.0), (0.0, 90.0), (0.0, 0.0)][axis],
+            None if scene.instances.len() != 1 || !scene.props.is_empty() => (25.0, 11.0),
+            None if scene.plants[0].tree.dressing.angular => (28.0, 18.0),
+            None if flowers(&scene.plants[0]) => (0.0, 24.0),
+            None => (0.0, -5.0),
         };
         let mut camera = Self { yaw, pitch, ..Self::default() };
         camera.frame(scene, aspect);
@@ -74,12 +73,20 @@ impl Camera {
 
 /// Whether the scene is one figure that lies in a plane.
 pub fn is_flat(scene: &Scene) -> bool {
-    let size = scene.bounds().size();
-    let is_bare =
-        |plant: &Plant| plant.tree.dressing.shapes.iter().all(|shape| shape.kind == OrganKind::Solid);
-    scene.instances.len() == 1
-        && scene.plants.iter().all(is_bare)
-        && size.min_element() <= 1e-3 * size.max_element()
+    flat_axis(scene).is_some()
+}
+
+/// The axis along which such a figure has no depth. Solid organs, such as cells, do not count.
+fn flat_axis(scene: &Scene) -> Option<usize> {
+    let ([plant], [_], []) = (&scene.plants[..], &scene.instances[..], &scene.props[..]) else { return None };
+    let (dressing, pose) = (&plant.tree.dressing, plant.pose());
+    let blades = dressing.organs.iter().take(SAMPLED_ORGANS).flat_map(|organ| {
+        let (shape, (origin, rotation)) = (&dressing.shapes[organ.shape as usize], organ.placed(pose));
+        let points = shape.mesh.positions.iter().take(if shape.kind == OrganKind::Solid { 0 } else { 64 });
+        points.map(move |&point| origin + rotation * point * organ.scale)
+    });
+    let size = Bounds::of(pose.positions.iter().copied().chain(blades)).size();
+    [2, 0, 1].into_iter().find(|&axis| size[axis] <= 1e-3 * size.max_element())
 }
 
 /// Points that reach as far as the scene does. The ground is left out.
@@ -103,7 +110,7 @@ fn plant_outline(plant: &Plant) -> impl Iterator<Item = Vec3> {
         tree.dressing.shapes.iter().map(|shape| shape.mesh.bounds().corners()).collect();
     let wood = (pose.positions.iter().zip(tree.radii()))
         .flat_map(|(&point, &radius)| [point - radius, point + radius]);
-    let stride = tree.dressing.organs.len() / 20_000 + 1;
+    let stride = tree.dressing.organs.len() / SAMPLED_ORGANS + 1;
     let organs = tree.dressing.organs.iter().step_by(stride).flat_map(move |organ| {
         let (origin, rotation) = organ.placed(pose);
         boxes[organ.shape as usize].map(|corner| origin + rotation * corner * organ.scale)

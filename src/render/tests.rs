@@ -247,6 +247,13 @@ fn a_framed_scene_fills_the_picture_and_stays_inside_it() {
 }
 
 #[test]
+fn a_figure_with_a_blade_in_its_plane_is_seen_face_on() {
+    let view = View::of(&flag(OrganKind::Leaf), SIZE);
+    assert_eq!((view.camera.yaw, view.camera.pitch, view.backdrop), (0.0, 0.0, Backdrop::White));
+    assert!(!is_flat(&plant(tangle(20)).into()));
+}
+
+#[test]
 fn a_ghost_and_a_step_are_drawn_when_asked_for() {
     let recipe = Recipe::default().with_crown("box").with("attractors", 20).with("leaves.show", false);
     let scene = Scene::from(crate::grow(&recipe, &Registry::default(), &Job::new()).unwrap());
