@@ -73,8 +73,12 @@ impl Pipelines {
         let storage = buffer(BufferBindingType::Storage { read_only: true }, false);
         let picture = texture(TextureSampleType::Float { filterable: true }, TextureViewDimension::D2);
         let layout = |types: &[BindingType]| {
-            let visibility = wgpu::ShaderStages::VERTEX_FRAGMENT;
-            let entry = |(binding, &ty)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
+            let entry = |(binding, &ty)| {
+                // Only vertex shaders read records.
+                let mut visibility = wgpu::ShaderStages::VERTEX;
+                visibility.set(wgpu::ShaderStages::FRAGMENT, ty != storage);
+                wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None }
+            };
             let entries: Vec<_> = (0..).zip(types).map(entry).collect();
             device
                 .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })

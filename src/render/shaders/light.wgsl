@@ -34,14 +34,11 @@ fn ambient(normal: vec3f, sky: f32) -> vec3f {
 // The share of the sun that reaches a point. It is looked up a little way out along `lift`, so
 // that a surface does not shade itself.
 fn sunshine(point: vec3f, lift: vec3f) -> f32 {
-    if frame.shadow_layers == 0u {
-        return 1.0;
-    }
     let near = frame.to_shadow[1] * vec4f(point + lift * (1.6 * frame.shadow_texels.y), 1.0);
     let far = frame.to_shadow[0] * vec4f(point + lift * (1.6 * frame.shadow_texels.x), 1.0);
-    let is_near = frame.shadow_layers > 1u && max(abs(near.x), abs(near.y)) < 0.98;
+    let is_near = (frame.shadow_layers > 1u) & (max(abs(near.x), abs(near.y)) < 0.98);
     let clip = select(far, near, is_near);
-    if max(abs(clip.x), abs(clip.y)) > 1.0 {
+    if (frame.shadow_layers == 0u) | (max(abs(clip.x), abs(clip.y)) > 1.0) {
         return 1.0;
     }
     let uv = clip.xy * vec2f(0.5, -0.5) + 0.5;

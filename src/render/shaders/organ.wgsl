@@ -39,10 +39,9 @@ fn organ(@builtin(vertex_index) vertex: u32, @builtin(instance_index) instance: 
     let index = vertex / draw.vertices;
     let organ = organs[index];
     var corner = mesh[vertex % draw.vertices];
-    if draw.flutter != 0.0 {
-        corner.position = rotate(flutter(index), corner.position);
-        corner.normal = rotate(flutter(index), corner.normal);
-    }
+    let twist = flutter(index);
+    corner.position = rotate(twist, corner.position);
+    corner.normal = rotate(twist, corner.normal);
     let rotation = unpack_rotation(organ.rotation.x, organ.rotation.y);
     let place = places[instance];
     let local = organ.origin + rotate(rotation, corner.position * (organ.scale * draw.enlargement));

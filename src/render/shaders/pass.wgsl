@@ -1,4 +1,7 @@
 // What every shader is given. The structs are those of records.rs.
+//
+// Never branch on a uniform alone, nor put one before `&&` or `||`: Mesa's software driver then
+// specialises the shader again for every draw call.
 
 struct Pass {
     to_clip: mat4x4f,
