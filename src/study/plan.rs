@@ -120,12 +120,13 @@ impl Study {
             ranges.push(given.is_table());
             let values = values(&key, given).map_err(at(&key))?;
             study.axes.push(Axis { key, unit: String::new(), values });
+            // After each axis, since a line of the file can stand for a million values.
+            let lengths = study.axes.iter().map(|axis| axis.values.len());
+            check_size(lengths.chain([study.seeds.len()]), study.repeats)?;
         }
         if study.axes.is_empty() {
             return Err(Error::input("the study varies nothing; list some values under `[vary]`"));
         }
-        let lengths = study.axes.iter().map(|axis| axis.values.len());
-        check_size(lengths.chain([study.seeds.len()]), study.repeats)?;
         study.describe_axes(&ranges, registry);
         for point in 0..study.points() {
             job.check()?;

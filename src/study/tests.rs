@@ -154,6 +154,13 @@ fn a_wrong_study_is_refused_with_its_line() {
 }
 
 #[test]
+fn a_study_is_refused_at_the_axis_that_makes_it_too_large() {
+    let range = "{ from = 1, to = 9, steps = 2000 }";
+    let error = load(&format!("[vary]\nlean = {range}\nsize = {range}\nage = []")).unwrap_err();
+    assert!(error.cause().contains("limit of 1000000 runs"), "{error}");
+}
+
+#[test]
 fn an_edited_study_makes_only_the_runs_that_are_new() {
     let (folder, (_, grower, _), job) = (tempfile::tempdir().unwrap(), fans(&["fan"]), Job::new());
     let run = |text: &str| {
