@@ -234,6 +234,7 @@ mod tests {
             vec![],
             vec![(0.0, 0.0)],
             vec![(1e-30, 5.0), (1e30, 5.0)],
+            vec![(-1e308, 5.0), (1e308, 5.0)],
             vec![(1.0, 1e-9), (1.0 + 1e-12, 2e-9)],
         ] {
             for axis in [Axis::linear("x"), Axis::log("x")] {

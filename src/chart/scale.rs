@@ -113,6 +113,8 @@ impl Ranged for Scale {
                 let ticks = powers.flat_map(|power| multiples.iter().map(move |m| m * 10_f64.powi(power)));
                 ticks.filter(|tick| range.contains(tick)).collect()
             }
+            // Plotters would search for ever for the step of a span that overflows.
+            _ if range.end - range.start > 1e300 => Vec::new(),
             _ => RangedCoordf64::from(range).key_points(8_usize),
         }
     }
