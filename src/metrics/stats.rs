@@ -7,8 +7,6 @@ pub struct Line {
     pub intercept: f64,
     /// The standard error of the slope; `None` with only two points.
     pub error: Option<f64>,
-    /// The share of the variance that the line explains.
-    pub r_squared: f64,
 }
 
 impl Line {
@@ -19,7 +17,7 @@ impl Line {
         let count = points.len() as f64;
         let mean = |of: &dyn Fn(f64, f64) -> f64| points.iter().map(|&(x, y)| of(x, y)).sum::<f64>() / count;
         let (mean_x, mean_y) = (mean(&|x, _| x), mean(&|_, y| y));
-        let (spread_x, spread_y) = (mean(&|x, _| (x - mean_x).powi(2)), mean(&|_, y| (y - mean_y).powi(2)));
+        let spread_x = mean(&|x, _| (x - mean_x).powi(2));
         let slope = mean(&|x, y| (x - mean_x) * (y - mean_y)) / spread_x;
         let intercept = mean_y - slope * mean_x;
         let residual = mean(&|x, y| (y - intercept - slope * x).powi(2));
@@ -27,7 +25,6 @@ impl Line {
             slope,
             intercept,
             error: (count > 2.0).then(|| (residual / (count - 2.0) / spread_x).sqrt()),
-            r_squared: if spread_y > 0.0 { 1.0 - residual / spread_y } else { 1.0 },
         })
     }
 }
@@ -58,7 +55,6 @@ mod tests {
         let line = Line::fit([(0.0, 0.0), (1.0, 2.0), (2.0, 1.0)]).unwrap();
         assert_eq!((line.slope, line.intercept), (0.5, 0.5));
         assert!((line.error.unwrap() - 0.75_f64.sqrt()).abs() < 1e-12);
-        assert!((line.r_squared - 0.25).abs() < 1e-12);
         assert_eq!(Line::fit([(0.1, 0.0), (0.1, 2.0), (0.1, 3.0)]), None);
     }
 
