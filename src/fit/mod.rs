@@ -23,7 +23,8 @@ mod word;
 
 use std::path::Path;
 
-pub use crate::picture::{Mask, Picture, is_picture};
+pub(crate) use crate::picture::is_picture;
+pub use crate::picture::{Mask, Picture};
 pub use stroke::Stroke;
 
 use crate::error::{Error, Result};

@@ -19,10 +19,9 @@ mod wood;
 
 pub use edit::{Action, Edit, Mode};
 pub use motion::Motion;
-pub use wind::GUST_SPEEDS;
 pub use wood::strain;
 
 pub(crate) use edit::Anchor;
 pub(crate) use statics::Limbs;
-pub(crate) use wind::Wind;
+pub(crate) use wind::{GUST_SPEEDS, Wind};
 pub(crate) use wood::{Rod, Wood};
