@@ -2,13 +2,16 @@
 
 use std::path::Path;
 
+use image::DynamicImage;
+
 use super::Chart;
 use super::html::{Cell, Page};
 use super::sheet::{self, Tile};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::files;
 use crate::job::Job;
 use crate::metrics::stats::significant;
+use crate::render::save_picture;
 use crate::study::Outcome;
 use crate::study::figures::{self, Spread, TROUBLES};
 
@@ -43,15 +46,7 @@ impl<'a> Report<'a> {
         match sheet::draw(rows, leaves, job) {
             Ok(picture) => {
                 self.page.picture(&picture, &format!("{caption} (sheet.png)"))?;
-                files::write_with(&self.folder.join("sheet.png"), |out| {
-                    let encoded =
-                        picture.write_with_encoder(image::codecs::png::PngEncoder::new_with_quality(
-                            out,
-                            image::codecs::png::CompressionType::Default,
-                            image::codecs::png::FilterType::Adaptive,
-                        ));
-                    encoded.map_err(|error| Error::new(ErrorKind::Io, error.to_string()))
-                })
+                save_picture(DynamicImage::from(picture).into_rgba8(), &self.folder.join("sheet.png"))
             }
             Err(error) => {
                 job.warn(format!("the pictures are left out: {error}"));
