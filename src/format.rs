@@ -1,5 +1,6 @@
 //! Versioned TOML files: recipes, gardens and studies.
 
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue, Deserializer};
@@ -73,13 +74,14 @@ fn with_hint(message: &str) -> String {
 
 /// Recursion is safe here: the parser limits nesting.
 fn lower_keys(table: &mut DeTable) {
+    let written: FxHashSet<String> = table.keys().map(|key| key.get_ref().to_string()).collect();
     for (mut key, mut value) in std::mem::take(table) {
         let lower = key.get_ref().to_lowercase();
         if !PARAMETER_TABLES.contains(&lower.as_str()) {
             lower_nested_keys(value.get_mut());
         }
         // A key that is there in two cases is left as it is, to be reported.
-        if !table.contains_key(lower.as_str()) {
+        if !written.contains(&lower) && !table.contains_key(lower.as_str()) {
             *key.get_mut() = lower.into();
         }
         table.insert(key, value);
@@ -97,6 +99,13 @@ fn lower_nested_keys(value: &mut DeValue) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_key_in_two_cases_keeps_both_values() {
+        for text in ["Seed = 2\nseed = 3", "seed = 2\nSeed = 3", "SEED = 2\nSeed = 3"] {
+            assert_eq!(parse::<toml::Table>(text, "recipe").unwrap().len(), 2, "{text}");
+        }
+    }
 
     #[test]
     fn no_break_spaces_are_spaces_unless_the_file_is_sound_with_them() {
