@@ -206,6 +206,9 @@ impl Artist<'_> {
         self.drawing.parents.push(std::mem::replace(&mut state.node, count as u32));
         self.drawing.positions.push(point);
         if self.has_radii {
+            if !state.radius.is_finite() {
+                return Err(not_finite("a radius"));
+            }
             let radius = if state.radius > 1e-5 * self.first_radius { state.radius } else { 0.0 };
             self.drawing.radii.push(if radius > 0.0 { radius } else { self.least_radius(state) });
         }

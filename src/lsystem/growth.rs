@@ -142,7 +142,10 @@ impl Keys<'_> {
 
     fn style(&self, fans: Option<bool>) -> Result<Style> {
         let any = |key| self.number(key, "a finite number", |_| true);
-        let positive = |key| self.number(key, "a number above 0", |value| value > 0.0);
+        // Sizes and radii are squared in `f32`.
+        let modest = |key| self.number(key, "a finite number within ±1e18", |value| value.abs() < 1e18);
+        let positive =
+            |key| self.number(key, "a number above 0 and under 1e18", |value| value > 0.0 && value < 1e18);
         let (grammar, flag) = (self.grammar, |key| any(key).map(|value| value.map(|value| value != 0.0)));
         let mut own_pulls = Vec::new();
         for (symbol, setting) in &grammar.own_tropisms {
@@ -164,8 +167,8 @@ impl Keys<'_> {
                 .map_or(Ok(DVec3::ZERO), |setting| self.tropism(setting))?,
             own_pulls,
             fans: fans.or(flag(Key::Fan)?).unwrap_or_else(|| grammar.could_fan()),
-            radius: any(Key::Radius)?,
-            radius_step: any(Key::RadiusStep)?,
+            radius: modest(Key::Radius)?,
+            radius_step: modest(Key::RadiusStep)?,
             thinning: positive(Key::Thinning)?,
             tint,
             tint_step: any(Key::ColorStep)?.unwrap_or(0.05) as f32,

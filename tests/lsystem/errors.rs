@@ -31,6 +31,9 @@ fn each_fault_names_its_place_and_cause() {
         ("A -> F(1e300)", 6, "not finite"),
         ("A -> F : -1", 1, "cannot be negative"),
         ("param: k = 9 in 0..1", 8, "it takes 0 to 1"),
+        ("size: 1e30", 7, "under 1e18"),
+        ("radius: 1e40", 9, "within ±1e18"),
+        ("A -> [[[F]]]\nthinning: 1e17", 9, "a radius is not finite"),
         ("iterations: 2.5", 13, "a whole number"),
     ];
     for (line, column, cause) in cases {
