@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::alphabet::Action;
+use super::alphabet::{Action, SYMBOLS};
 use super::grammar::{Grammar, MAX_ITERATIONS, Setting};
 use super::machine::{Machine, string_index};
 use super::paint::Tint;
@@ -87,13 +87,13 @@ impl<'a> Growth<'a> {
     }
 
     /// Where the turtle is at each module of some kinds.
-    pub(super) fn survey(&self, word: &Word, wanted: &[bool; 256], job: &Job) -> Result<Vec<Spot>> {
+    pub(super) fn survey(&self, word: &Word, wanted: &[bool; SYMBOLS], job: &Job) -> Result<Vec<Spot>> {
         turtle::survey(word, &self.grammar.alphabet, &self.style, wanted, job)
     }
 
     /// Fills in the arguments of every `?P` and `?H`.
     pub(super) fn answer_queries(&self, word: &mut Word, job: &Job) -> Result<()> {
-        let (alphabet, mut wanted) = (&self.grammar.alphabet, [false; 256]);
+        let (alphabet, mut wanted) = (&self.grammar.alphabet, [false; SYMBOLS]);
         alphabet.iter().for_each(|(symbol, module)| wanted[symbol as usize] = module.action.is_query());
         let (mut spots, mut rest) = (self.survey(word, &wanted, job)?.into_iter(), &mut word.arguments[..]);
         for &symbol in &word.symbols {
