@@ -7,7 +7,7 @@ mod season;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use leaves::dress;
+pub use leaves::{dress, kind as leaf_kind};
 pub use season::{SEASONS, apply_season};
 
 use crate::error::Result;
@@ -47,7 +47,7 @@ fn chosen<T: Copy, const N: usize>(kinds: [T; N], name: fn(T) -> &'static str, c
 }
 
 /// The user's picture, if one is named and can be read; the built-in one stands in otherwise.
-fn own_image(path: &str, relief: bool, job: &Job) -> Option<Arc<Texture>> {
+pub fn own_image(path: &str, relief: bool, job: &Job) -> Option<Arc<Texture>> {
     if path.is_empty() { None } else { Texture::try_load(Path::new(path), relief, job) }
 }
 

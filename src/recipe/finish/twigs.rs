@@ -1,13 +1,13 @@
 //! The look of proctree's twigs, which take the place of leaves.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use crate::generators::proctree::TWIG;
 use crate::job::Job;
+use crate::look::{leaf_kind, own_image};
 use crate::params::Params;
 use crate::rng::unit_hash;
-use crate::texture::{LeafKind, Texture, to_bytes, to_vector};
+use crate::texture::{to_bytes, to_vector};
 use crate::tree::{Shape, Tree};
 
 /// Whether a tree has blank twigs.
@@ -17,12 +17,10 @@ pub(super) fn are_on(tree: &Tree) -> bool {
 
 /// Gives the twigs the picture and the colour that the plant's leaves would have.
 pub(super) fn paint(tree: &mut Tree, params: &Params, job: &Job) {
-    let path = Some(params.text("leaves.image")).filter(|path| !path.is_empty());
-    let image = path.and_then(|path| Texture::try_load(Path::new(path), false, job));
+    let image = own_image(params.text("leaves.image"), false, job);
     let is_tinted = image.is_none() || params.is_set("leaves.color");
     let color = to_vector(if is_tinted { params.color("leaves.color") } else { [230; 3] });
-    let kind = LeafKind::ALL.into_iter().find(|kind| kind.name() == params.text("leaves.shape"));
-    let texture = image.or(kind.map(|kind| kind.picture(params.flag("leaves.sprigs"))));
+    let texture = image.or_else(|| Some(leaf_kind(params).picture(params.flag("leaves.sprigs"))));
     tree.dressing.shapes[0] = Arc::new(Shape { texture, ..Shape::clone(&TWIG) });
     tree.dressing.organs.retain(|_| params.flag("leaves.show"));
     for twig in &mut tree.dressing.organs {
