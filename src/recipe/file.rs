@@ -121,8 +121,7 @@ impl Plant {
         if self.crown().is_some() || recipe.age < 1.0 || !recipe.edits.is_empty() {
             job.warn("proctree's JSON holds no crown, age or edits; a TOML recipe does");
         }
-        let dialled = self.adult.dial.clone().map(|(name, value)| self.params.with(&name, value));
-        let params = dialled.as_ref().unwrap_or(&self.params);
+        let params = &self.adult.dialled(&self.params);
         files::write(path, json::write(recipe.seed, params, recipe.source.as_ref())?)
     }
 }

@@ -160,8 +160,7 @@ impl Grower {
             None => calibrate::run_once(generator, &request)?,
         };
         if context.observer.is_some() {
-            let dialled = adult.dial.clone().map(|(name, value)| prepared.params.with(&name, value));
-            let params = dialled.as_ref().unwrap_or(&prepared.params);
+            let params = &adult.dialled(&prepared.params);
             generator.grow(&Request { params, observer: context.observer, ..request })?;
         }
         if adult.tree.is_truncated() {

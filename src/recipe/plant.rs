@@ -44,6 +44,16 @@ pub(crate) struct Adult {
     pub timings: Timings,
 }
 
+impl Adult {
+    /// The parameters that grow it in one run: `params`, with the size that calibration found.
+    pub fn dialled(&self, params: &Params) -> Params {
+        match &self.dial {
+            Some((name, value)) => params.with(name, value.clone()),
+            None => params.clone(),
+        }
+    }
+}
+
 /// Where the time went, in milliseconds.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
 #[non_exhaustive]

@@ -34,9 +34,7 @@ impl Grower {
         for &(recipe, alone, _) in plants {
             let context = Context { crown: alone.crown.as_ref(), ..Context::default() };
             let mut prepared = self.prepare(recipe, context, job)?;
-            if let Some((name, value)) = &alone.dial {
-                prepared.params = prepared.params.with(name, value.clone());
-            }
+            prepared.params = alone.dialled(&prepared.params);
             group.push(prepared);
         }
         let placed = group.iter().zip(plants);
