@@ -43,19 +43,19 @@ impl Solid {
                 [0, 1, 2].map(|axis| (low[axis] - 1.0) as usize..(high[axis] as usize + 1).min(resolution));
             vote::fill(&mut grid, &crossings, spans);
         }
-        let solid = Self::new(grid.shifted(mesh.origin), mesh);
-        if solid.filled == 0 {
+        Self::new(grid.shifted(mesh.origin), mesh)
+    }
+
+    fn new(grid: VoxelGrid, surface: Mesh) -> Result<Self> {
+        let filled = grid.filled();
+        if filled == 0 {
             return Err(Error::input(
                 "the mesh encloses no volume: it is flat, open, or thinner than a voxel",
             ));
         }
-        Ok(solid)
-    }
-
-    fn new(grid: VoxelGrid, surface: Mesh) -> Self {
         let bounds = surface.bounds();
         let [low, high] = [bounds.min, bounds.max].map(|corner| surface.origin + corner.as_dvec3());
-        Self { filled: grid.filled(), grid, surface, low, high }
+        Ok(Self { grid, surface, low, high, filled })
     }
 
     /// The voxels.

@@ -54,7 +54,7 @@ impl Solid {
                 ((middle + half).round() as usize).min(resolution),
             );
         }
-        Ok(Self::new(grid, surface))
+        Self::new(grid, surface)
     }
 }
 
@@ -65,6 +65,12 @@ fn halves([a, b, c, d]: [u32; 4]) -> [[u32; 3]; 2] {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_shape_thinner_than_a_voxel_is_refused() {
+        let sides = Vec3::new(1.0, 0.01, 1.0);
+        assert!(Solid::cuboid(sides, 8).is_err() && Solid::ellipsoid(sides, 8).is_err());
+    }
 
     #[test]
     fn volumes_match_their_formulas() {
