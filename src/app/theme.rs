@@ -83,7 +83,6 @@ fn paint(visuals: &mut Visuals) {
 }
 
 /// The frame of a side or bottom panel. It needs no fill, since the window is cleared to its colour.
-
 pub fn panel() -> Frame {
     Frame::new().inner_margin(Margin::symmetric(10, 8))
 }
