@@ -158,8 +158,7 @@ pub(super) fn bare(recipe: Recipe, grower: &Grower) -> Recipe {
 fn regrow(plant: &Plant, grower: &Grower, job: &Job) -> Result<(Tree, f64)> {
     let (recipe, job) = (plant.recipe(), job.part());
     let generator = recipe.find_generator(grower.registry())?;
-    let dialled = plant.adult.dial.as_ref().map(|(name, value)| plant.params.with(name, value.clone()));
-    let params = dialled.as_ref().unwrap_or(&plant.params);
+    let params = &plant.adult.dialled(&plant.params);
     let request = Request {
         crown: plant.crown(),
         source: recipe.source.as_ref(),
