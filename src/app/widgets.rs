@@ -18,10 +18,10 @@ const LABEL_WIDTH: f32 = 104.0;
 const NUMBER_WIDTH: f32 = 76.0;
 
 /// A titled part of a panel, which can be folded away.
-pub fn section(ui: &mut Ui, title: &str, is_open: bool, body: impl FnOnce(&mut Ui)) {
+pub fn section(ui: &mut Ui, title: &str, body: impl FnOnce(&mut Ui)) {
     ui.add_space(4.0);
     CollapsingHeader::new(RichText::new(title).strong().size(14.5))
-        .default_open(is_open)
+        .default_open(true)
         .show_unindented(ui, body);
     ui.add_space(2.0);
     ui.separator();

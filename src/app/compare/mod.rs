@@ -96,7 +96,7 @@ impl SideBySide {
     }
 
     fn side_panel(&mut self, ui: &mut Ui, grower: &Grower, graphics: &Graphics, queue: &mut Queue) {
-        section(ui, "Side by side", true, |ui| {
+        section(ui, "Side by side", |ui| {
             let mut count = self.contenders.len();
             row(ui, "Trees", "How many stand side by side.", |ui| {
                 tabs(ui, &mut count, &[(2, "2"), (3, "3"), (4, "4")])
@@ -114,9 +114,9 @@ impl SideBySide {
                 ui.checkbox(&mut self.view.leaves, "");
             });
         });
-        section(ui, "Crown", true, |ui| grow::crown(ui, &mut self.terms.crown, true, queue));
+        section(ui, "Crown", |ui| grow::crown(ui, &mut self.terms.crown, true, queue));
 
-        section(ui, "Timings", true, |ui| {
+        section(ui, "Timings", |ui| {
             if self.timing.panel(ui, &self.terms, queue) {
                 self.chart = Chart::Time;
             }

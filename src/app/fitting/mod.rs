@@ -201,15 +201,15 @@ impl App {
     }
 
     fn fitting_panel(&mut self, ui: &mut Ui) {
-        section(ui, "Picture", true, |ui| self.picture_section(ui));
+        section(ui, "Picture", |ui| self.picture_section(ui));
         let Some(subject) = &self.fitting.subject else { return };
         let (name, result) = (file_name(subject.path.with_extension("lsys")), subject.result.as_ref());
         let summary = result.map(|fit| (fit.iou, fit.evaluations, fit.cancelled));
         let grammar =
             self.document.recipe().filter(|_| self.has_grammar()).and_then(|recipe| recipe.source.clone());
-        section(ui, "Search", true, |ui| self.fitting.search_section(ui, grammar));
+        section(ui, "Search", |ui| self.fitting.search_section(ui, grammar));
         let Some((iou, tried, is_cancelled)) = summary else { return };
-        section(ui, "Result", true, |ui| {
+        section(ui, "Result", |ui| {
             ui.strong(format!("IoU {iou:.3}"))
                 .on_hover_text("The overlap of the mask and the grammar's drawing.");
             if tried > 1 {

@@ -21,14 +21,14 @@ pub fn show(
     preset: &mut &'static str,
     queue: &mut Queue,
 ) {
-    section(ui, "Whole garden", true, |ui| {
+    section(ui, "Whole garden", |ui| {
         grow::age(ui, &mut garden.age, Command::Grow { all: true }, queue);
         Form { schema: &Garden::schema(), settings: &mut garden.parameters, queue }
             .named(ui, "season", "Season");
         let help = "Plants that compete for space avoid each other, and no wood enters a building.";
         row(ui, "Grow together", help, |ui| _ = ui.checkbox(&mut garden.together, ""));
     });
-    section(ui, "Add", true, |ui| {
+    section(ui, "Add", |ui| {
         row(ui, "Preset", "The plant that a right click on the ground plants.", |ui| {
             queue.button(ui, Command::Gallery);
             *preset = choose(ui, preset, presets::names()).unwrap_or(preset);
@@ -36,9 +36,9 @@ pub fn show(
         hint(ui, "Right-click the ground to plant it.");
         ui.horizontal(|ui| *selected = add_buttons(ui, garden).unwrap_or(*selected));
     });
-    section(ui, "Contents", true, |ui| list(ui, garden, selected));
+    section(ui, "Contents", |ui| list(ui, garden, selected));
     if Part::all(garden).contains(selected) {
-        section(ui, "Selection", true, |ui| {
+        section(ui, "Selection", |ui| {
             _ = ui.push_id(*selected, |ui| part::show(ui, garden, *selected, queue))
         });
     }

@@ -22,21 +22,21 @@ pub fn show(
     (registry, schemas): (&Registry, &mut Schemas),
     queue: &mut Queue,
 ) {
-    section(ui, "Method", true, |ui| {
+    section(ui, "Method", |ui| {
         generator(ui, recipe, registry);
         size(ui, recipe, plant);
         seed(ui, recipe, queue);
         age(ui, &mut recipe.age, Command::Grow { all: false }, queue);
     });
     let needs_crown = recipe.find_generator(registry).is_ok_and(Generator::needs_crown);
-    section(ui, "Crown", true, |ui| crown(ui, &mut recipe.crown, needs_crown, queue));
+    section(ui, "Crown", |ui| crown(ui, &mut recipe.crown, needs_crown, queue));
 
     schemas.follow(recipe, registry);
     let dial =
         plant.filter(|plant| plant.recipe().generator == recipe.generator && recipe.branches.is_some());
     let dial = dial.and_then(|plant| plant.adult.dial.as_ref());
     let mut form = Form { schema: &schemas.all, settings: &mut recipe.parameters, queue };
-    section(ui, "Parameters", true, |ui| {
+    section(ui, "Parameters", |ui| {
         for param in &schemas.own {
             let calibrated = dial.filter(|(name, _)| *name == param.name).map(|(_, value)| value);
             // Moving the parameter that the number of branches turns takes it back into the user's hands.
@@ -45,7 +45,7 @@ pub fn show(
             }
         }
     });
-    section(ui, "Thickness", true, |ui| form.group(ui, "radius.", &[]));
+    section(ui, "Thickness", |ui| form.group(ui, "radius.", &[]));
 }
 
 fn generator(ui: &mut Ui, recipe: &mut Recipe, registry: &Registry) {

@@ -82,19 +82,19 @@ impl Textures {
     }
 
     pub fn show(&mut self, ui: &mut Ui, form: &mut Form) {
-        section(ui, "Time of year", true, |ui| {
+        section(ui, "Time of year", |ui| {
             form.named(ui, "season", "Season");
             form.named(ui, "leaves.autumn", "Autumn colour");
             form.named(ui, "leaves.evergreen", "Evergreen");
         });
-        section(ui, "Leaves", true, |ui| {
+        section(ui, "Leaves", |ui| {
             let built_in =
                 LeafKind::ALL.iter().enumerate().map(|(index, kind)| (Swatch::Leaf(index), kind.name()));
             self.swatches(ui, form, "leaf", ["leaves.shape", "leaves.image"], built_in);
             form.named(ui, "leaves.color", "Colour");
             form.group(ui, "leaves.", &["leaves.shape", "leaves.color", "leaves.autumn", "leaves.evergreen"]);
         });
-        section(ui, "Bark", true, |ui| {
+        section(ui, "Bark", |ui| {
             let built_in =
                 BarkKind::ALL.iter().enumerate().map(|(index, kind)| (Swatch::Bark(index), kind.name()));
             self.swatches(ui, form, "bark", ["bark.kind", "bark.image"], built_in);

@@ -11,15 +11,15 @@ use crate::physics::{Action, Edit};
 
 pub fn show(ui: &mut Ui, document: &mut Document, queue: &mut Queue) {
     let schema = &Garden::schema();
-    section(ui, "Wind", true, |ui| {
+    section(ui, "Wind", |ui| {
         Form { schema, settings: document.content.shared_settings(), queue }.group(ui, "wind.", &[]);
         ui.horizontal(|ui| (0..4).for_each(|strength| queue.button(ui, Command::Gust(strength))));
     });
     let Some(recipe) = document.recipe_mut() else { return };
-    section(ui, "Wood", true, |ui| {
+    section(ui, "Wood", |ui| {
         Form { schema, settings: &mut recipe.parameters, queue }.group(ui, "wood.", &[])
     });
-    section(ui, "Hand edits", true, |ui| edits(ui, &mut recipe.edits));
+    section(ui, "Hand edits", |ui| edits(ui, &mut recipe.edits));
 }
 
 fn edits(ui: &mut Ui, edits: &mut Vec<Edit>) {
