@@ -148,7 +148,12 @@ pub fn file_name(path: impl AsRef<Path>) -> String {
 /// A drop-down list that fills the rest of a row.
 pub fn drop_down(ui: &mut Ui, shown: &str, entries: impl FnOnce(&mut Ui)) -> Response {
     let list = ComboBox::from_id_salt(ui.next_auto_id()).width(ui.available_width()).truncate();
-    list.selected_text(shown).show_ui(ui, entries).response
+    let on_top = |ui: &mut Ui| {
+        // A click within one frame raises a dialog along with its list, which could leave the list behind it.
+        ui.ctx().move_to_top(ui.layer_id());
+        entries(ui);
+    };
+    list.selected_text(shown).show_ui(ui, on_top).response
 }
 
 /// A drop-down list of names. Returns another one when it is chosen.
