@@ -115,7 +115,9 @@ impl Building {
                 mesh.uvs.get(vertex as usize).copied().unwrap_or_default(),
             )
         };
-        let picture = self.facade.as_ref().or(own_picture.as_ref()).filter(|_| !mesh.uvs.is_empty());
+        // An OBJ file with no texture coordinates is read with the same one at every vertex.
+        let is_mapped = mesh.uvs.windows(2).any(|pair| pair[0] != pair[1]);
+        let picture = self.facade.as_ref().or(own_picture.as_ref()).filter(|_| is_mapped);
         if self.facade.is_some() && picture.is_none() {
             job.warn("the model has no texture coordinates, so its facade is left off");
         }
