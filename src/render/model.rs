@@ -62,7 +62,7 @@ impl Model {
         let mut node_paints = Vec::with_capacity(tree.node_count());
         let mut surfaces: Vec<(Option<Arc<Texture>>, Vec<u32>)> = Vec::new();
         for node in 0..tree.node_count() {
-            let (texture, color) = bark.surface(tree, node);
+            let (texture, color) = tree.dressing.surface(bark, node);
             let color = if tree.dressing.styles.is_empty() {
                 bark.color_at(tree.radii[node] / thickest)
             } else {

@@ -7,7 +7,6 @@ use image::{Rgba, RgbaImage};
 
 use super::noise::{cells, rough, smooth, step};
 use super::{Texture, normal_map, to_bytes, to_vector};
-use crate::tree::Tree;
 
 const SIDE: u32 = 384;
 
@@ -132,16 +131,6 @@ impl Bark {
     /// The picture's width over its height.
     pub fn aspect(&self) -> f32 {
         self.image.as_ref().map_or(1.0, |image| image.color.width() as f32 / image.color.height() as f32)
-    }
-
-    /// The picture on a branch, if any, and the sRGB colour that multiplies it.
-    pub fn surface(&self, tree: &Tree, node: usize) -> (Option<Arc<Texture>>, [u8; 3]) {
-        match tree.dressing.node_styles.get(node).map(|&style| &tree.dressing.styles[style as usize]) {
-            Some(style) if style.color.is_some() || style.texture.is_some() => {
-                (style.texture.clone(), style.color.unwrap_or([255; 3]))
-            }
-            _ => (Some(self.texture()), self.color),
-        }
     }
 
     /// The colour on wood that is a share of the trunk's thickness. A birch's twigs are dark.

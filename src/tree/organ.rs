@@ -6,7 +6,7 @@ use glam::{Quat, Vec3};
 
 use super::Pose;
 use crate::mesh::Mesh;
-use crate::texture::Texture;
+use crate::texture::{Bark, Texture};
 
 /// All of a tree that is not its skeleton.
 #[derive(Debug, Clone, Default)]
@@ -21,6 +21,18 @@ pub struct Dressing {
     pub node_styles: Vec<u16>,
     /// Whether branches are straight, with sharp corners, as Hilbert's curve needs.
     pub angular: bool,
+}
+
+impl Dressing {
+    /// The picture on a branch, if any, and the sRGB colour that multiplies it.
+    pub fn surface(&self, bark: &Bark, node: usize) -> (Option<Arc<Texture>>, [u8; 3]) {
+        match self.node_styles.get(node).map(|&style| &self.styles[style as usize]) {
+            Some(style) if style.color.is_some() || style.texture.is_some() => {
+                (style.texture.clone(), style.color.unwrap_or([255; 3]))
+            }
+            _ => (Some(bark.texture()), bark.color),
+        }
+    }
 }
 
 /// The surface of some wood.

@@ -84,7 +84,7 @@ impl Materials {
         let mut tally = |surface: Surface, color: [u8; 3]| *uses.entry((surface, color)).or_default() += 1;
         for plant in &scene.plants {
             for node in style_samples(plant).into_iter().flatten() {
-                let (texture, color) = plant.bark.surface(&plant.tree, node);
+                let (texture, color) = plant.tree.dressing.surface(&plant.bark, node);
                 tally((materials.add_picture(texture.as_ref()), false), color);
             }
             let dressing = &plant.tree.dressing;
@@ -120,7 +120,7 @@ impl Materials {
     /// The material of each drawn node of a plant.
     pub fn of_wood<'a>(&self, plant: &'a Plant) -> impl Fn(usize) -> u32 + 'a {
         let material = |node: usize| {
-            let (texture, color) = plant.bark.surface(&plant.tree, node);
+            let (texture, color) = plant.tree.dressing.surface(&plant.bark, node);
             self.find(texture.as_ref(), false, color)
         };
         let by_style: Vec<u32> =
