@@ -95,6 +95,11 @@ pub enum Up {
 }
 
 impl Up {
+    /// Its name in files and flags.
+    pub(crate) fn name(self) -> &'static str {
+        if self == Self::Z { "z" } else { "y" }
+    }
+
     /// A file's point, turned so that Y is up.
     pub(crate) fn to_y_up(self, point: DVec3) -> DVec3 {
         match self {

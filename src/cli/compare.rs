@@ -123,7 +123,7 @@ fn plan(args: &Args, shell: &Shell) -> Result<Comparison> {
     if let Some(path) = &args.reference {
         let mut recipe = measure::open(path, shell)?;
         if let Some(up) = args.up.filter(|_| recipe.generator == "skeleton") {
-            recipe = recipe.with("up", if up == Up::Z { "z" } else { "y" });
+            recipe = recipe.with("up", up.name());
         }
         let reference = Reference::new(&path.to_string_lossy(), shell.grower.grow(&recipe, &shell.job)?)?;
         comparison.crowns = vec![reference.write_envelope(&args.output.join("envelope.obj"))?];

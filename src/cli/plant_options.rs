@@ -84,7 +84,7 @@ impl PlantOptions {
             crown.up = self.up.unwrap_or(crown.up);
         }
         if let Some(up) = self.up.filter(|_| recipe.generator == "skeleton") {
-            recipe = recipe.with("up", if up == Up::Z { "z" } else { "y" });
+            recipe = recipe.with("up", up.name());
         }
         recipe.seed = self.seed.unwrap_or(recipe.seed);
         recipe.age = self.age.unwrap_or(recipe.age);

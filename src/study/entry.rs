@@ -4,7 +4,6 @@ use std::path::Path;
 
 use crate::error::Result;
 use crate::generators::Registry;
-use crate::geom::Up;
 use crate::job::Job;
 use crate::params::{self, Value};
 use crate::recipe::{CrownSpec, Recipe};
@@ -90,7 +89,7 @@ impl Entry {
             ("--crown-size", crown.size.to_string(), crown.size != own.size),
             ("--crown-base", crown.base.to_string(), crown.base != own.base),
             ("--resolution", crown.resolution.to_string(), crown.resolution != own.resolution),
-            ("--up", if crown.up == Up::Z { "z" } else { "y" }.into(), crown.up != own.up),
+            ("--up", crown.up.name().into(), crown.up != own.up),
             ("--branches", target.to_string(), true),
             ("--seed", seed.to_string(), true),
         ];

@@ -12,7 +12,6 @@ use crate::app::task::Task;
 use crate::app::theme::series_color;
 use crate::app::widgets::{count, file_name, hint, primary, progress};
 use crate::chart::write_comparison;
-use crate::geom::Up;
 use crate::metrics::stats::significant;
 use crate::recipe::{CrownSpec, Grower, Recipe};
 use crate::study::figures::{BRANCHES, Figure, TIME};
@@ -179,7 +178,7 @@ fn command_for(plan: &Comparison, folder: &Path) -> String {
         ("--crown", crown.shape.clone()),
         ("--crown-size", crown.size.to_string()),
         ("--crown-base", crown.base.to_string()),
-        ("--up", if crown.up == Up::Z { "z" } else { "y" }.into()),
+        ("--up", crown.up.name().into()),
         ("--branches", sizes.join(",")),
         ("--seeds", SEEDS.to_string()),
         ("-o", folder.to_string_lossy().into_owned()),
