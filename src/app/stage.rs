@@ -107,9 +107,7 @@ impl Stage {
             Harvest::Garden(grown) => grown.scene().clone(),
         };
         self.animation.follow(&self.scene);
-        let counts: Vec<usize> =
-            self.scene.plants().iter().map(|plant| plant.tree().branch_count()).collect();
-        self.branches = self.scene.instances.iter().map(|instance| counts[instance.plant]).sum();
+        self.branches = self.scene.branch_count();
         (self.version, self.milliseconds) = (self.version + 1, milliseconds);
         let is_settled = self.order.as_ref().is_some_and(|order| !order.is_draft);
         if is_settled {

@@ -130,8 +130,7 @@ impl Args {
 }
 
 fn report_garden(scene: &Scene, ms: f64, shell: &Shell) -> Result<()> {
-    let own: Vec<usize> = scene.plants().iter().map(|plant| plant.tree().branch_count()).collect();
-    let branches: usize = scene.instances.iter().map(|instance| own[instance.plant]).sum();
+    let branches = scene.branch_count();
     let (plants, distinct) = (scene.instance_count(), scene.merged().plants().len());
     let report = json!({
         "plants": plants,

@@ -70,6 +70,12 @@ impl Scene {
         self.instances.len()
     }
 
+    /// The branches of all instances together.
+    pub(crate) fn branch_count(&self) -> usize {
+        let own: Vec<usize> = self.plants.iter().map(|plant| plant.tree.branch_count()).collect();
+        self.instances.iter().map(|instance| own[instance.plant]).sum()
+    }
+
     /// The same scene, in which plants with one tree and one pose are instances of one plant.
     pub(crate) fn merged(&self) -> Self {
         let (mut plants, mut seen) = (Vec::new(), FxHashMap::default());
