@@ -53,6 +53,12 @@ pub fn schema() -> Schema {
         Param::number("tropism", 0.1, -1.0..=1.0, "Branches turn up, or down when it is negative."),
         Param::number("twig_tropism", 0.0, -2.0..=2.0, "More tropism for the side shoots of branches."),
         share("crookedness", 0.15, "Random turning at each segment."),
+        Param::number(
+            "straightening",
+            0.0,
+            0.0..=10.0,
+            "Thick wood loses the kinks that are shorter than this many of its own radii.",
+        ),
         Param::number("shade", 0.12, 0.01..=1.0, "The light that one segment takes from its own cell."),
         share("shedding", 0.04, "A branch with less light than this for each segment is shed."),
         share("sag", 0.0, "With no crown, how far branches bow under their weight."),

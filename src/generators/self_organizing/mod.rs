@@ -14,6 +14,7 @@ mod plant;
 mod season;
 mod shadow;
 mod shoot;
+mod straighten;
 #[cfg(test)]
 mod tests;
 
@@ -64,6 +65,8 @@ impl Generator for SelfOrganizing {
         if !finished {
             wood.mark_truncated();
         }
-        request.finish(wood)
+        let mut tree = request.finish(wood)?;
+        straighten::straighten(request, &mut tree, request.params.float("straightening"));
+        Ok(tree)
     }
 }

@@ -71,6 +71,18 @@ fn tropism_lifts_the_twigs_and_sag_lowers_them() {
 }
 
 #[test]
+fn straightening_takes_the_kinks_from_limbs_and_leaves_the_tips() {
+    let crooked = young().with("crookedness", 0.6);
+    let [before, after] = [0, 6].map(|reach| crooked.with("straightening", reach).tree());
+    let kinks = |tree: &Tree| {
+        let thick = stem(tree).into_iter().skip(2).filter(|&node| tree.radii[node] > tree.radii[1] / 2.0);
+        mean(thick.map(|node| tree.segment(node).angle_between(tree.segment(tree.parent(node)))))
+    };
+    assert!(kinks(&after) < kinks(&before) / 2.0, "{} from {}", kinks(&after), kinks(&before));
+    assert!(tips(&before).eq(tips(&after)));
+}
+
+#[test]
 fn shedding_clears_the_inside_of_the_crown() {
     let inner = |shedding: f64| {
         let tree = young().with("seasons", 18).with("shedding", shedding).tree();
