@@ -66,7 +66,7 @@ impl App {
             self.enter(Workspace::Model);
         }
         let shape = path.to_string_lossy();
-        match self.active_recipe().filter(|recipe| recipe.generator != "skeleton") {
+        match self.active_recipe().filter(|recipe| !recipe.is_skeleton()) {
             Some(recipe) => *recipe = recipe.clone().with_crown(&shape),
             None => {
                 let recipe = Recipe::default().with_crown(&shape).with_branches(USUAL_BRANCHES);

@@ -10,11 +10,10 @@ use rfd::{AsyncFileDialog, FileHandle};
 use super::dialogs::{buttons, modal};
 use super::task::Task;
 use super::widgets::{hint, primary};
-use crate::{files, mesh};
+use crate::{files, mesh, picture};
 
 /// Nobody cancels a dialog this quickly, so one that does was never shown.
 const QUICKEST_ANSWER: Duration = Duration::from_millis(500);
-pub const PICTURES: [&str; 4] = ["png", "jpg", "jpeg", "gif"];
 
 /// What a path is wanted for.
 #[derive(Debug, Clone, PartialEq)]
@@ -43,8 +42,8 @@ enum Wanted {
 
 impl Purpose {
     fn declaration(&self) -> (&'static str, Wanted) {
-        let pictures = Wanted::File(PICTURES.to_vec());
-        let crowns = [&mesh::EXTENSIONS[..], &PICTURES].concat();
+        let pictures = Wanted::File(picture::EXTENSIONS.to_vec());
+        let crowns = [&mesh::EXTENSIONS[..], &picture::EXTENSIONS].concat();
         let plants = ["toml", "lsys", "txt", "csv", "tsv", "swc", "json"];
         match self {
             Self::Open => ("Open a file", Wanted::File([&plants[..], &crowns].concat())),

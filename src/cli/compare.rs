@@ -36,6 +36,9 @@ pub struct Args {
     /// The height of each crown's lowest point [default: 3]
     #[arg(long, value_name = "M", allow_negative_numbers = true)]
     crown_base: Option<f64>,
+    /// Voxels along each crown's longest side [default: 256]
+    #[arg(long, value_name = "N")]
+    resolution: Option<usize>,
     /// Rank the generators by their likeness to this skeleton, whose envelope is the crown
     #[arg(long, value_name = "SCAN", conflicts_with_all = ["crown", "crown_size", "crown_base"])]
     reference: Option<PathBuf>,
@@ -122,11 +125,13 @@ fn plan(args: &Args, shell: &Shell) -> Result<Comparison> {
     }
     if let Some(path) = &args.reference {
         let mut recipe = measure::open(path, shell)?;
-        if let Some(up) = args.up.filter(|_| recipe.generator == "skeleton") {
+        if let Some(up) = args.up.filter(|_| recipe.is_skeleton()) {
             recipe = recipe.with("up", up.name());
         }
         let reference = Reference::new(&path.to_string_lossy(), shell.grower.grow(&recipe, &shell.job)?)?;
-        comparison.crowns = vec![reference.write_envelope(&args.output.join("envelope.obj"))?];
+        let envelope = reference.write_envelope(&args.output.join("envelope.obj"))?;
+        comparison.crowns =
+            vec![CrownSpec { resolution: args.resolution.unwrap_or(envelope.resolution), ..envelope }];
         comparison.reference = Some(reference);
         return Ok(comparison);
     }
@@ -143,6 +148,7 @@ fn plan(args: &Args, shell: &Shell) -> Result<Comparison> {
     for crown in &mut comparison.crowns {
         crown.size = args.crown_size.unwrap_or(crown.size);
         crown.base = args.crown_base.unwrap_or(crown.base);
+        crown.resolution = args.resolution.unwrap_or(crown.resolution);
         crown.up = args.up.unwrap_or(crown.up);
     }
     Ok(comparison)

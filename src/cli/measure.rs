@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use super::Shell;
 use super::plant_options::PlantOptions;
 use crate::error::Result;
-use crate::generators::Source;
 use crate::metrics::Metrics;
 use crate::recipe::Recipe;
 use crate::{files, skeleton};
@@ -38,7 +37,7 @@ pub fn open(path: &Path, shell: &Shell) -> Result<Recipe> {
     let text = recipe.source.as_ref().and_then(|source| source.text.as_deref());
     let is_named = ["toml", "lsys"].contains(&files::extension(path).as_str()) || !path.is_file();
     if !is_named && text.is_some_and(skeleton::is_skeleton) {
-        return Ok(Recipe { source: Some(Source::from_file(path)), ..Recipe::new("skeleton") });
+        return Ok(Recipe::of_skeleton(path));
     }
     Ok(recipe)
 }

@@ -83,7 +83,7 @@ impl PlantOptions {
             crown.resolution = self.resolution.unwrap_or(crown.resolution);
             crown.up = self.up.unwrap_or(crown.up);
         }
-        if let Some(up) = self.up.filter(|_| recipe.generator == "skeleton") {
+        if let Some(up) = self.up.filter(|_| recipe.is_skeleton()) {
             recipe = recipe.with("up", up.name());
         }
         recipe.seed = self.seed.unwrap_or(recipe.seed);

@@ -21,9 +21,12 @@ use crate::{files, texture};
 /// Larger pictures are shrunk to this side.
 const MAX_SIDE: u32 = 2000;
 
+/// The extensions of the pictures that are read.
+pub const EXTENSIONS: [&str; 5] = ["png", "jpg", "jpeg", "jfif", "gif"];
+
 /// Whether a file is named as a picture is.
 pub fn is_picture(path: &Path) -> bool {
-    ["png", "jpg", "jpeg", "jfif", "gif"].contains(&files::extension(path).as_str())
+    EXTENSIONS.contains(&files::extension(path).as_str())
 }
 
 /// A drawing, a silhouette or a photograph of a plant.

@@ -9,22 +9,30 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::generators::{Generator, Request};
 use crate::job::{Limits, milliseconds_since};
 use crate::params::{self, Kind, Value};
+use crate::tree::Tree;
 
 /// A run this near its target ends the search.
 const TOLERANCE: f64 = 0.05;
 /// After this many runs, one within the promised 10% will do.
 const CAREFUL_RUNS: usize = 2;
 const MAX_RUNS: usize = 40;
+/// How much the factor between steps may vary, for the next step to be foreseen.
+const STEADINESS: f64 = 0.15;
 /// A trial is stopped at this multiple of the target, since it can only be wrong.
 const OVERSHOOT: usize = 30;
 
-/// One timed run.
-pub(super) fn run_once(generator: &dyn Generator, request: &Request) -> Result<Adult> {
+/// A tree, and the milliseconds that it took.
+pub(crate) fn timed_run(generator: &dyn Generator, request: &Request) -> Result<(Tree, f64)> {
     let start = Instant::now();
     // On one of the pool's own threads, so that each of many short parallel loops need not wake one.
-    let tree = Arc::new(rayon::scope(|_| generator.grow(request))?);
-    let timings = Timings { generate: milliseconds_since(start), ..Timings::default() };
-    Ok(Adult { tree, crown: request.crown.cloned(), dial: None, scaling: None, timings })
+    let tree = rayon::scope(|_| generator.grow(request))?;
+    Ok((tree, milliseconds_since(start)))
+}
+
+pub(super) fn run_once(generator: &dyn Generator, request: &Request) -> Result<Adult> {
+    let (tree, generate) = timed_run(generator, request)?;
+    let timings = Timings { generate, ..Timings::default() };
+    Ok(Adult { tree: Arc::new(tree), crown: request.crown.cloned(), dial: None, scaling: None, timings })
 }
 
 /// The run that comes nearest to `target` branches. The others count as calibration.
@@ -143,6 +151,9 @@ impl Search {
         let wanted = (self.target / count).ln();
         let earlier = self.trials.iter().rev().nth(1);
         let Some(power) = self.scaling.power else {
+            if self.next_step_is_too_far() {
+                return None;
+            }
             let per_step = earlier.map_or(f64::INFINITY, |&(s, c)| (count / c).ln() / (setting - s));
             let steps = (wanted / per_step.max(1e-3)).abs().floor().clamp(1.0, setting.max(1.0));
             return self.untried(setting + steps.copysign(wanted));
@@ -154,6 +165,17 @@ impl Search {
             .or_else(|| self.untried(setting + (aim - setting).signum()).filter(|_| self.scaling.whole))
     }
 
+    /// Whether a dial with steps is sure to pass the target by more than the last trial falls short.
+    /// Running that step only to see it would cost more than all the others together.
+    fn next_step_is_too_far(&self) -> bool {
+        let Some(last) = self.trials.last_chunk::<3>() else { return false };
+        let [before, now] =
+            [0, 1].map(|i| (last[i + 1].1 / last[i].1).powf((last[i + 1].0 - last[i].0).recip()));
+        let (count, is_steady) = (last[2].1, (now / before - 1.0).abs() < STEADINESS);
+        let least_next = count * now.min(before) * (1.0 - STEADINESS);
+        is_steady && count < self.target && least_next - self.target > self.target - count
+    }
+
     fn untried(&self, setting: f64) -> Option<f64> {
         let setting = self.scaling.nearest(setting);
         self.trials.iter().all(|(tried, _)| *tried != setting).then_some(setting)
@@ -162,6 +184,7 @@ impl Search {
 
 #[cfg(test)]
 mod tests {
+    use super::{Scaling, Search};
     use crate::recipe::Grower;
     use crate::{ErrorKind, Job, Recipe};
 
@@ -183,6 +206,16 @@ mod tests {
         let (recipe, job) = (Recipe::new("bush").with("limbs", 3).with_branches(600), Job::new());
         assert_eq!(Grower::default().grow(&recipe, &job).unwrap().tree().branch_count(), 364);
         assert_eq!(job.take_warnings(), ["the nearest size to 600 branches is 364"]);
+    }
+
+    #[test]
+    fn a_step_that_must_overshoot_is_not_run() {
+        // Counts of 4^n: the step after 4,096 is the nearer from 10,240 on.
+        let next = |target: f64| {
+            let scaling = Scaling { power: None, range: (0.0, 30.0), whole: true };
+            Search { target, scaling, trials: vec![(2.0, 16.0), (3.0, 64.0), (6.0, 4096.0)] }.next()
+        };
+        assert_eq!([5000.0, 8000.0, 10_240.0, 15_000.0].map(next), [None, None, Some(7.0), Some(7.0)]);
     }
 
     #[test]

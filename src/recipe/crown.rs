@@ -1,5 +1,6 @@
 //! The crown as a recipe names it.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::time::Instant;
 
@@ -41,6 +42,10 @@ impl Default for CrownSpec {
 }
 
 impl CrownSpec {
+    /// What `size` and `base` may be.
+    pub(crate) const SIZES: RangeInclusive<f64> = 0.001..=1000.0;
+    pub(crate) const BASES: RangeInclusive<f64> = 0.0..=1000.0;
+
     /// The names of the built-in shapes.
     pub fn built_in() -> Vec<&'static str> {
         [vec!["sphere", "ellipsoid", "box"], presets::stems(&MODELS)].concat()

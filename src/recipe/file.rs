@@ -19,9 +19,6 @@ impl Recipe {
         if presets::is_name(path) {
             return Self::preset(&path.to_string_lossy());
         }
-        let with_source = |generator: &str, text: Option<String>| {
-            Ok(Self { source: Some(Source { file: Some(path.to_owned()), text }), ..Self::new(generator) })
-        };
         match files::extension(path).as_str() {
             "toml" => Self::load(path, registry),
             "json" => {
@@ -29,11 +26,14 @@ impl Recipe {
                 let json::Saved { seed, parameters, unknown: source } = saved;
                 Ok(Self { seed, parameters, source, ..Self::new(Proctree.name()) })
             }
-            "csv" | "swc" | "tsv" => with_source("skeleton", None),
+            "csv" | "swc" | "tsv" => Ok(Self::of_skeleton(path)),
             crown if mesh::EXTENSIONS.contains(&crown) || picture::is_picture(path) => {
                 Ok(Self::default().with_crown(&path.to_string_lossy()))
             }
-            _ => with_source("lsystem", Some(files::read_text(path)?)),
+            _ => {
+                let source = Source { file: Some(path.to_owned()), text: Some(files::read_text(path)?) };
+                Ok(Self { source: Some(source), ..Self::new("lsystem") })
+            }
         }
     }
 

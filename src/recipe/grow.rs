@@ -100,10 +100,13 @@ impl Grower {
 
     /// The placed crown, and the milliseconds spent on voxelizing it now.
     pub(crate) fn crown(&self, spec: &CrownSpec) -> Result<(Crown, f64)> {
-        for (name, value, least) in [("size", spec.size, 0.001), ("base", spec.base, 0.0)] {
-            if !(least..=1000.0).contains(&value) {
+        for (name, value, range) in
+            [("size", spec.size, CrownSpec::SIZES), ("base", spec.base, CrownSpec::BASES)]
+        {
+            if !range.contains(&value) {
+                let (least, most) = range.into_inner();
                 return Err(Error::input(format!(
-                    "the crown's {name} cannot be {value}; it takes {least} to 1000 m"
+                    "the crown's {name} cannot be {value}; it takes {least} to {most} m"
                 )));
             }
         }

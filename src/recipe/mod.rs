@@ -8,8 +8,11 @@ mod grow;
 mod plant;
 pub mod presets;
 
+use std::path::Path;
+
 use serde::{Deserialize, Serialize};
 
+pub(crate) use calibrate::timed_run;
 pub use crown::CrownSpec;
 pub(crate) use file::{dotted_settings, map_file_settings};
 pub(crate) use grow::Context;
@@ -138,6 +141,15 @@ impl Recipe {
 
     pub(crate) fn find_generator<'a>(&self, registry: &'a Registry) -> Result<&'a dyn Generator> {
         // A skeleton file is read rather than grown, so no registry lists it.
-        if self.generator == Scan.name() { Ok(&Scan) } else { registry.get(&self.generator) }
+        if self.is_skeleton() { Ok(&Scan) } else { registry.get(&self.generator) }
+    }
+
+    /// The tree in a skeleton file.
+    pub(crate) fn of_skeleton(file: &Path) -> Self {
+        Self { source: Some(Source::from_file(file)), ..Self::new(Scan.name()) }
+    }
+
+    pub(crate) fn is_skeleton(&self) -> bool {
+        self.generator.eq_ignore_ascii_case(Scan.name())
     }
 }

@@ -11,6 +11,7 @@ use crate::generators::Registry;
 use crate::job::Job;
 use crate::params::{self, Kind, Param, Value};
 use crate::recipe::{CrownSpec, Recipe};
+use crate::voxel::RESOLUTIONS;
 use crate::{files, format};
 
 /// A parameter sweep, read from a TOML file and checked.
@@ -234,13 +235,14 @@ impl Study {
 
 /// What a study can set in a recipe, beside its generator and its parameters.
 fn recipe_keys() -> Vec<Param> {
+    let (crown, (coarsest, finest)) = (CrownSpec::default(), RESOLUTIONS.into_inner());
     vec![
         Param::integer("branches", 1, 1..=i32::MAX.into(), ""),
         Param::number("age", 1.0, 0.0..=1.0, ""),
         Param::file("crown", ""),
-        Param::number("crown.size", 8.0, 0.001..=1000.0, "").unit("m"),
-        Param::number("crown.base", 3.0, 0.0..=1000.0, "").unit("m"),
-        Param::integer("crown.resolution", 256, 8..=1024, ""),
+        Param::number("crown.size", crown.size, CrownSpec::SIZES, "").unit("m"),
+        Param::number("crown.base", crown.base, CrownSpec::BASES, "").unit("m"),
+        Param::integer("crown.resolution", crown.resolution as i64, coarsest as i64..=finest as i64, ""),
         Param::choice("crown.up", &["y", "z"], ""),
     ]
 }

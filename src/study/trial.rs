@@ -1,18 +1,17 @@
 //! One recipe under test: grown and measured once, then timed as often as is wanted.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
 use super::heap;
 use crate::error::{Error, Result};
 use crate::generators::Request;
-use crate::job::{Job, milliseconds_since};
+use crate::job::Job;
 use crate::metrics::Metrics;
 use crate::metrics::stats::quantile;
 use crate::params;
-use crate::recipe::{Grower, Plant, Recipe};
+use crate::recipe::{Grower, Plant, Recipe, timed_run};
 use crate::tree::{RadiusRule, Tree};
 
 /// How a run ended.
@@ -165,9 +164,7 @@ fn regrow(plant: &Plant, grower: &Grower, job: &Job) -> Result<(Tree, f64)> {
         radii: RadiusRule::from_params(params),
         ..Request::new(params, recipe.seed, &job)
     };
-    let start = Instant::now();
-    let tree = guarded(|| generator.grow(&request))?;
-    Ok((tree, milliseconds_since(start)))
+    guarded(|| timed_run(generator, &request))
 }
 
 fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {

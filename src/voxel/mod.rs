@@ -13,6 +13,7 @@ mod vote;
 use glam::DVec3;
 
 pub use crown::Crown;
+pub(crate) use grid::RESOLUTIONS;
 pub use grid::VoxelGrid;
 pub(crate) use grid::whole;
 

@@ -7,11 +7,10 @@ use image::{RgbaImage, imageops};
 
 use super::form::Form;
 use crate::app::commands::Command;
-use crate::app::paths::{PICTURES, Purpose};
+use crate::app::paths::Purpose;
 use crate::app::thumbnails::Thumbnails;
 use crate::app::widgets::{file_name, hint, section};
 use crate::error::{Error, Result};
-use crate::files;
 use crate::texture::{Bark, BarkKind, LeafKind, read_image};
 
 /// A thumbnail's side, in points and in pixels.
@@ -71,8 +70,7 @@ impl Textures {
     pub fn read_folder(&mut self, folder: &Path) -> Result<()> {
         let entries = std::fs::read_dir(folder).map_err(|error| Error::from(error).in_file(folder))?;
         let paths = entries.flatten().map(|entry| entry.path());
-        let mut own: Vec<PathBuf> =
-            paths.filter(|path| PICTURES.contains(&files::extension(path).as_str())).collect();
+        let mut own: Vec<PathBuf> = paths.filter(|path| crate::picture::is_picture(path)).collect();
         if own.is_empty() {
             return Err(Error::input("there is no PNG, JPEG or GIF picture in this folder").in_file(folder));
         }
