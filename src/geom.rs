@@ -53,6 +53,12 @@ impl Bounds {
     }
 }
 
+/// 0 below `low`, 1 above `high`, and an S between.
+pub(crate) fn smooth_step(low: f32, high: f32, value: f32) -> f32 {
+    let t = ((value - low) / (high - low)).clamp(0.0, 1.0);
+    t * t * (3.0 - 2.0 * t)
+}
+
 /// Splits points into up to `count` clusters by Lloyd's k-means, and returns the point nearest to
 /// the mean of each. The mean of a curved cluster may itself lie outside it.
 pub(crate) fn cluster_middles(points: &[Vec3], count: usize) -> Vec<Vec3> {

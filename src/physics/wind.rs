@@ -2,6 +2,7 @@
 
 use glam::{Affine3A, Quat, Vec3};
 
+use crate::geom::smooth_step;
 use crate::params::{Param, Params, Schema};
 
 /// The four strengths of a single gust, in metres a second: a breeze, a wind, a gale and a storm.
@@ -74,9 +75,8 @@ impl Wind {
 
     /// The mean speed after some seconds.
     pub(super) fn speed_at(&self, time: f64) -> f32 {
-        let risen = (time / RISE_SECONDS).min(1.0) as f32;
-        self.speed
-            * if self.classic { pulse(time % PULSE_SECONDS) } else { risen * risen * (3.0 - 2.0 * risen) }
+        let risen = smooth_step(0.0, 1.0, (time / RISE_SECONDS) as f32);
+        self.speed * if self.classic { pulse(time % PULSE_SECONDS) } else { risen }
     }
 
     /// Radians by which leaves flutter at a speed.

@@ -12,8 +12,6 @@ use super::{Gpu, shadows};
 use crate::job::lock;
 use crate::texture::{Texture, noise};
 
-/// A larger picture is scaled down to this.
-const MAX_SIDE: u32 = 4096;
 const NOISE_SIDE: u32 = 256;
 
 pub struct Textures {
@@ -145,6 +143,5 @@ fn mipmaps(image: &RgbaImage) -> Vec<RgbaImage> {
         let gain = 140.0 / f32::from(*alphas.select_nth_unstable(clear).1).max(1.0);
         level.pixels_mut().for_each(|pixel| pixel[3] = (f32::from(pixel[3]) * gain.max(1.0)) as u8);
     }
-    levels.retain(|level| level.width().max(level.height()) <= MAX_SIDE);
     levels
 }

@@ -5,8 +5,9 @@ use std::sync::{Arc, OnceLock};
 use glam::{Vec2, Vec3};
 use image::{Rgba, RgbaImage};
 
-use super::noise::{cells, rough, smooth, step};
+use super::noise::{cells, rough, smooth};
 use super::{Texture, normal_map, to_bytes, to_vector};
+use crate::geom::smooth_step;
 
 const SIDE: u32 = 384;
 
@@ -54,9 +55,10 @@ fn oak(at: Vec2) -> (Vec3, f32) {
     let warped = at + Vec2::new(rough(at, [5, 6], 4, 1) * 0.05, smooth(at, [14, 5], 2) * 0.12);
     let (wall, plate) = cells(warped, [12, 3], 3);
     let grain = rough(at, [44, 12], 3, 4);
-    let cracks = step(0.07, 0.0, smooth(warped, [7, 20], 5).abs()) * step(0.0, 0.3, smooth(at, [12, 9], 6));
-    let ridge = step(-0.05, 0.5, wall + grain * 0.25) * (1.0 - 0.45 * cracks);
-    let lichen = step(0.1, 0.5, rough(at, [4, 3], 4, 7)) * ridge;
+    let cracks = smooth_step(0.07, 0.0, smooth(warped, [7, 20], 5).abs())
+        * smooth_step(0.0, 0.3, smooth(at, [12, 9], 6));
+    let ridge = smooth_step(-0.05, 0.5, wall + grain * 0.25) * (1.0 - 0.45 * cracks);
+    let lichen = smooth_step(0.1, 0.5, rough(at, [4, 3], 4, 7)) * ridge;
     let top = Vec3::new(128.0, 110.0, 90.0).lerp(Vec3::new(134.0, 136.0, 112.0), lichen * 0.7);
     let color = Vec3::new(56.0, 44.0, 35.0).lerp(top * (0.93 + 0.14 * plate), ridge);
     (color * (1.0 + 0.45 * grain), ridge * 0.022 + grain * 0.007)
@@ -64,10 +66,11 @@ fn oak(at: Vec2) -> (Vec3, f32) {
 
 /// White paper with dark lenticels and scars.
 fn birch(at: Vec2) -> (Vec3, f32) {
-    let lenticels = step(0.3, 0.42, smooth(at, [9, 72], 11) + 0.2 * smooth(at, [30, 30], 12));
-    let scars = step(0.27, 0.38, rough(at, [3, 7], 5, 13) + 0.25 * smooth(at, [10, 60], 14));
+    let lenticels = smooth_step(0.3, 0.42, smooth(at, [9, 72], 11) + 0.2 * smooth(at, [30, 30], 12));
+    let scars = smooth_step(0.27, 0.38, rough(at, [3, 7], 5, 13) + 0.25 * smooth(at, [10, 60], 14));
     let bands = rough(at, [2, 22], 3, 15);
-    let paper = Vec3::new(226.0, 222.0, 212.0).lerp(Vec3::new(198.0, 182.0, 160.0), step(0.0, 0.7, bands));
+    let paper =
+        Vec3::new(226.0, 222.0, 212.0).lerp(Vec3::new(198.0, 182.0, 160.0), smooth_step(0.0, 0.7, bands));
     let crust = rough(at, [30, 20], 2, 16);
     let color = paper.lerp(Vec3::new(104.0, 90.0, 80.0), lenticels * 0.85);
     let color = color.lerp(Vec3::new(48.0, 43.0, 40.0) * (1.0 + crust), scars);
@@ -79,17 +82,18 @@ fn pine(at: Vec2) -> (Vec3, f32) {
     let warped = at + Vec2::new(rough(at, [6, 9], 4, 21), rough(at, [10, 6], 3, 22) * 1.5) * 0.04;
     let (wall, plate) = cells(warped, [8, 3], 23);
     let (rim, flake) = cells(warped, [20, 13], 24);
-    let (raised, grain) = (step(0.0, 0.22, wall), rough(at, [40, 24], 2, 25));
+    let (raised, grain) = (smooth_step(0.0, 0.22, wall), rough(at, [40, 24], 2, 25));
     let top = Vec3::new(160.0, 104.0, 70.0).lerp(Vec3::new(128.0, 106.0, 94.0), 0.5 * (plate + flake));
-    let color = Vec3::new(50.0, 36.0, 30.0).lerp(top * (0.86 + 0.16 * step(0.0, 0.15, rim)), raised);
+    let color = Vec3::new(50.0, 36.0, 30.0).lerp(top * (0.86 + 0.16 * smooth_step(0.0, 0.15, rim)), raised);
     (color * (1.0 + 0.3 * grain), raised * (0.014 + flake * 0.004) + grain * 0.002)
 }
 
 /// Grey and mottled, with faint rings.
 fn beech(at: Vec2) -> (Vec3, f32) {
     let (mottle, rings) = (rough(at, [4, 3], 5, 31), rough(at, [4, 36], 2, 32));
-    let specks = step(0.35, 0.5, smooth(at, [48, 64], 33));
-    let color = Vec3::new(112.0, 104.0, 92.0).lerp(Vec3::new(140.0, 138.0, 122.0), step(-0.4, 0.5, mottle));
+    let specks = smooth_step(0.35, 0.5, smooth(at, [48, 64], 33));
+    let color =
+        Vec3::new(112.0, 104.0, 92.0).lerp(Vec3::new(140.0, 138.0, 122.0), smooth_step(-0.4, 0.5, mottle));
     (color * (1.0 + 0.12 * rings + 0.12 * specks), mottle * 0.008 + rings * 0.003 + specks * 0.001)
 }
 
@@ -138,7 +142,10 @@ impl Bark {
         if self.kind != BarkKind::Birch || self.image.is_some() {
             return self.color;
         }
-        to_bytes(to_vector(self.color) * Vec3::new(0.42, 0.32, 0.28).lerp(Vec3::ONE, step(0.04, 0.3, share)))
+        to_bytes(
+            to_vector(self.color)
+                * Vec3::new(0.42, 0.32, 0.28).lerp(Vec3::ONE, smooth_step(0.04, 0.3, share)),
+        )
     }
 }
 

@@ -47,9 +47,3 @@ pub fn cells(at: Vec2, cells: [i32; 2], seed: u64) -> (f32, f32) {
     }
     (second - nearest, name)
 }
-
-/// 0 below `low`, 1 above `high`, and an S between.
-pub fn step(low: f32, high: f32, value: f32) -> f32 {
-    let t = ((value - low) / (high - low)).clamp(0.0, 1.0);
-    t * t * (3.0 - 2.0 * t)
-}

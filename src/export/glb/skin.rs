@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use super::document::{Document, Use};
 use super::rig::Rig;
 use crate::error::Result;
+use crate::geom::smooth_step;
 use crate::job::Job;
 use crate::recipe::Plant;
 
@@ -95,8 +96,8 @@ fn simulate(rig: &Rig, job: &Job) -> Result<Vec<Vec<Quat>>> {
 /// The keys of a loop, whose last is its first. Neighbours have like signs, for simple players.
 fn looped(track: &[Quat]) -> impl Iterator<Item = Quat> {
     (0..=LOOP_FRAMES).map(|frame| frame % LOOP_FRAMES).map(|frame| {
-        let share = frame as f32 / FADE_FRAMES as f32;
-        let fade = |&past_end: &Quat| past_end.slerp(track[frame], share * share * (3.0 - 2.0 * share));
+        let share = smooth_step(0.0, FADE_FRAMES as f32, frame as f32);
+        let fade = |&past_end: &Quat| past_end.slerp(track[frame], share);
         let turn = track.get(LOOP_FRAMES + frame).map_or(track[frame], fade).normalize();
         if turn.dot(track[0]) < 0.0 { -turn } else { turn }
     })

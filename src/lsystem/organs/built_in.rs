@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use glam::Vec3;
 
 use super::sheet::Sheet;
-use crate::texture::noise::step;
+use crate::geom::smooth_step;
 use crate::tree::OrganKind::{Leaf, Petal, Solid};
 use crate::tree::Shape;
 
@@ -73,7 +73,7 @@ const SHEETS: [Sheet; 16] = [
         surface: |x, y| blade(x * 0.3, y, 0.25, -0.6),
         covers: |x, y| x.abs() < ovate(0.1 + 0.9 * y, 0.8) * (0.88 + 0.12 * (y * 14.0).fract()),
         color: |x, y| {
-            let rim = step(0.55, 0.8, x.abs() / ovate(0.1 + 0.9 * y, 0.8).max(0.01));
+            let rim = smooth_step(0.55, 0.8, x.abs() / ovate(0.1 + 0.9 * y, 0.8).max(0.01));
             Vec3::new(0.45, 0.58, 0.33).lerp(Vec3::new(0.25, 0.17, 0.14), rim)
         },
     },
@@ -83,7 +83,7 @@ const SHEETS: [Sheet; 16] = [
         grid: [4, 6],
         surface: |x, y| blade(x * 0.3, y, 0.25, 0.6),
         covers: |x, y| x.abs() < ovate(y, 1.6).max(0.1 - 0.1 * y),
-        color: |x, y| Vec3::new(1.0, 0.92, 0.6).lerp(Vec3::ONE, step(0.0, 0.35, y)) * streaks(x, 5.0),
+        color: |x, y| Vec3::new(1.0, 0.92, 0.6).lerp(Vec3::ONE, smooth_step(0.0, 0.35, y)) * streaks(x, 5.0),
     },
     Sheet {
         name: "rose_petal",
@@ -91,7 +91,7 @@ const SHEETS: [Sheet; 16] = [
         grid: [10, 12],
         // Part of a goblet round the Y axis, with its lip rolled outwards.
         surface: |x, y| {
-            let lip = step(0.7, 1.05, y + 0.12 * x * x);
+            let lip = smooth_step(0.7, 1.05, y + 0.12 * x * x);
             let radius = 0.42 * (1.0 - (1.0 - y).powi(3)) + 0.15 * lip + 0.03 * x * y;
             let (sin, cos) = (x * 1.25).sin_cos();
             Vec3::new(
@@ -101,7 +101,7 @@ const SHEETS: [Sheet; 16] = [
             )
         },
         covers: |x, y| x.abs().powf(2.6) + (2.0 * y - 1.0).max(0.0).powf(2.6) < 1.0,
-        color: |x, y| Vec3::splat(0.55 + 0.45 * step(0.3, 1.0, y + 0.15 * x * x)) * streaks(x, 9.0),
+        color: |x, y| Vec3::splat(0.55 + 0.45 * smooth_step(0.3, 1.0, y + 0.15 * x * x)) * streaks(x, 9.0),
     },
     Sheet {
         name: "floret",
@@ -110,7 +110,8 @@ const SHEETS: [Sheet; 16] = [
         surface: |x, y| blade(x * 0.06, y, 0.0, 0.55),
         covers: |x, y| x.abs() < 0.35 + 1.5 * y && y < 0.97 + 0.03 * (x * 2.5 + 0.5).rem_euclid(1.0),
         color: |x, y| {
-            Vec3::new(1.0, 0.66, 0.02).lerp(Vec3::new(1.0, 0.86, 0.06), step(0.2, 0.9, y)) * streaks(x, 2.5)
+            Vec3::new(1.0, 0.66, 0.02).lerp(Vec3::new(1.0, 0.86, 0.06), smooth_step(0.2, 0.9, y))
+                * streaks(x, 2.5)
         },
     },
     Sheet {
@@ -118,17 +119,18 @@ const SHEETS: [Sheet; 16] = [
         kind: Petal,
         grid: [10, 6],
         // A trumpet with five pointed lobes.
-        surface: |x, y| revolved(x, y, 0.015 + 0.27 * step(0.35, 1.25, y)),
+        surface: |x, y| revolved(x, y, 0.015 + 0.27 * smooth_step(0.35, 1.25, y)),
         covers: |x, y| y < 0.7 + 0.6 * ((x * 2.5).rem_euclid(1.0) - 0.5).abs(),
         color: |x, y| {
-            Vec3::new(0.55, 0.45, 0.9).lerp(Vec3::new(0.2, 0.36, 0.98), step(0.3, 0.7, y)) * streaks(x, 10.0)
+            Vec3::new(0.55, 0.45, 0.9).lerp(Vec3::new(0.2, 0.36, 0.98), smooth_step(0.3, 0.7, y))
+                * streaks(x, 10.0)
         },
     },
     Sheet {
         name: "pistil",
         kind: Petal,
         grid: [4, 5],
-        surface: |x, y| revolved(x, y, 0.014 + 0.04 * (step(0.6, 0.8, y) - step(0.8, 1.0, y))),
+        surface: |x, y| revolved(x, y, 0.014 + 0.04 * (smooth_step(0.6, 0.8, y) - smooth_step(0.8, 1.0, y))),
         covers: |_, _| true,
         color: |_, y| Vec3::splat(0.8 + 0.2 * y),
     },
@@ -138,7 +140,7 @@ const SHEETS: [Sheet; 16] = [
         grid: [4, 5],
         surface: |x, y| revolved(x, y, 0.035 * (1.0 - y.powi(6))) + Vec3::Z * 0.22 * y.powi(3),
         covers: |_, _| true,
-        color: |_, y| Vec3::new(0.5, 0.3, 0.8).lerp(Vec3::new(0.14, 0.06, 0.32), step(0.4, 0.8, y)),
+        color: |_, y| Vec3::new(0.5, 0.3, 0.8).lerp(Vec3::new(0.14, 0.06, 0.32), smooth_step(0.4, 0.8, y)),
     },
     Sheet {
         name: "thorn",
@@ -148,7 +150,7 @@ const SHEETS: [Sheet; 16] = [
             revolved(x, y, 0.42 * (1.0 - y).powf(1.8)) * Vec3::new(0.5, 1.0, 1.0) - Vec3::Z * 0.3 * y * y
         },
         covers: |_, _| true,
-        color: |_, y| Vec3::new(0.36, 0.36, 0.16).lerp(Vec3::new(0.62, 0.2, 0.14), step(0.0, 0.6, y)),
+        color: |_, y| Vec3::new(0.36, 0.36, 0.16).lerp(Vec3::new(0.62, 0.2, 0.14), smooth_step(0.0, 0.6, y)),
     },
     Sheet {
         name: "ball",
@@ -205,7 +207,7 @@ fn ovate(along: f32, skew: f32) -> f32 {
 /// A leaf's colour, with a pale midrib and some pairs of side veins.
 fn veined(color: Vec3, across: f32, along: f32, pairs: f32) -> Vec3 {
     let side = (((along - 0.2 * across.abs()) * pairs).rem_euclid(1.0) - 0.5).abs();
-    let vein = (1.0 - step(0.02, 0.07, across.abs())).max(0.4 * (1.0 - step(0.01, 0.07, side)));
+    let vein = (1.0 - smooth_step(0.02, 0.07, across.abs())).max(0.4 * (1.0 - smooth_step(0.01, 0.07, side)));
     (color * (0.92 + 0.22 * side)).lerp(Vec3::new(0.6, 0.72, 0.4), 0.65 * vein)
 }
 
