@@ -71,12 +71,20 @@ fn share_set(pixels: &[bool]) -> f32 {
     pixels.iter().filter(|&&is_set| is_set).count() as f32 / pixels.len() as f32
 }
 
+/// How many rows of patchy foreground, such as flowers or sunlit grass, lie below solid land.
+/// Under a crown as wide as the picture there is none, since the rows of its trunk are nearly clear.
+fn foreground(ink: &Bitmap) -> usize {
+    let shares = (ink.height / 3..ink.height).rev().map(|y| share_set(ink.row(y)));
+    shares.take_while(|&share| share > 0.3).position(|share| share > 0.95).unwrap_or(0)
+}
+
 /// The row at which land starts in each column.
 fn land(ink: &Bitmap) -> Option<Vec<usize>> {
     let (width, height, gap) = (ink.width, ink.height, ink.height / 100 + 1);
+    let foreground = foreground(ink);
     let depth = |x: usize| {
-        let mut depth = 0;
-        for rise in 0..height {
+        let mut depth = foreground;
+        for rise in foreground..height {
             if ink.at(x, height - 1 - rise) {
                 depth = rise + 1;
             } else if rise >= depth + gap {

@@ -87,6 +87,20 @@ fn a_trunk_is_followed_in_front_of_the_land() {
 }
 
 #[test]
+fn land_is_cleared_though_its_foreground_is_patchy() {
+    let is_sunlit = |x: u32, y: u32| y >= 110 && x / 10 % 2 == 0;
+    let image = tree(BLACK, |x, y| if y < 100 || is_sunlit(x, y) { WHITE } else { BLACK });
+    assert_eq!(likeness(&Picture::new(image).mask(None).unwrap()), 1.0);
+}
+
+#[test]
+fn a_crown_as_wide_as_the_picture_is_not_land() {
+    let is_plant = |x: u32, y: u32| (50..70).contains(&y) || y >= 70 && (55..65).contains(&x);
+    let mask = Picture::new(painted(|x, y| if is_plant(x, y) { BLACK } else { WHITE })).mask(None).unwrap();
+    assert_eq!(mask.cut_out(0).count(), 20 * 120 + 50 * 10);
+}
+
+#[test]
 fn a_ground_line_and_a_frame_are_no_part_of_a_drawing() {
     let is_ground = |_, y: u32| (101..103).contains(&y);
     let is_frame = |x, y| !((2..SIDE - 2).contains(&x) && (2..SIDE - 2).contains(&y));

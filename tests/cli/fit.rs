@@ -2,7 +2,7 @@
 
 use image::{GrayImage, Luma};
 
-use crate::{Folder, assert_near, number};
+use crate::{Folder, assert_near, complaints, number};
 
 fn with_picture(name: &str, is_ink: impl Fn(i32, i32) -> bool) -> Folder {
     let folder = Folder::new();
@@ -57,6 +57,18 @@ fn a_blank_picture_and_a_misplaced_option_write_nothing() {
         assert!(folder.error(&format!("fit blank.png {options}")).contains(cause), "{options}");
     }
     assert!(!folder.path("a.lsys").exists());
+}
+
+#[test]
+fn a_mask_from_side_to_side_is_warned_of() {
+    let is_warned = |is_ink: &dyn Fn(i32, i32) -> bool| {
+        let folder = with_picture("a.png", is_ink);
+        let output = folder.command("fit a.png -o a.lsys").output().unwrap();
+        assert!(output.status.success());
+        complaints(&output).contains("reaches both sides")
+    };
+    assert!(is_warned(&|x, y| is_fork(x, y) || (140..146).contains(&y)));
+    assert!(!is_warned(&is_fork));
 }
 
 #[test]
