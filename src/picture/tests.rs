@@ -88,7 +88,7 @@ fn a_trunk_is_followed_in_front_of_the_land() {
 
 #[test]
 fn land_is_cleared_though_its_foreground_is_patchy() {
-    let is_sunlit = |x: u32, y: u32| y >= 110 && x / 10 % 2 == 0;
+    let is_sunlit = |x: u32, y: u32| y >= 110 && x % 20 < 10;
     let image = tree(BLACK, |x, y| if y < 100 || is_sunlit(x, y) { WHITE } else { BLACK });
     assert_eq!(likeness(&Picture::new(image).mask(None).unwrap()), 1.0);
 }
