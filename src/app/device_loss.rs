@@ -3,36 +3,27 @@
 //! Nothing can be drawn after that, not even a message. So the window keeps a copy of the unsaved
 //! work and closes, and the message comes from outside it.
 
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, OnceLock};
 
 use eframe::egui::{Context, ViewportCommand};
 
 use super::App;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind};
 
 /// The message, in a place that outlives the window.
 #[derive(Clone, Default)]
 pub struct LossReport(Arc<OnceLock<Error>>);
 
 impl LossReport {
-    /// Runs the window. If its device is lost, the message is shown in the system's own dialog, for
-    /// those who have no terminal, and is returned.
-    pub fn watch(&self, window: impl FnOnce() -> Result<()>) -> Result<()> {
-        crate::render::silence_lost_device_panics();
-        // egui panics if the device goes while it paints.
-        let outcome = catch_unwind(AssertUnwindSafe(window));
-        let Some(loss) = self.0.get() else { return outcome.unwrap_or_else(|panic| resume_unwind(panic)) };
-        let dialog = rfd::MessageDialog::new().set_level(rfd::MessageLevel::Error).set_title("arborlab");
-        dialog.set_description(loss.to_string()).show();
-        Err(loss.clone())
+    pub fn get(&self) -> Option<&Error> {
+        self.0.get()
     }
 }
 
 impl App {
     /// Why the window is closing by itself, if it is: its graphics device has been lost.
     pub fn failure(&self) -> Option<&Error> {
-        self.loss.0.get()
+        self.loss.get()
     }
 
     /// Says whether the device is lost. If so, the work is kept and the window is closing.

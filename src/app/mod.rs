@@ -31,6 +31,8 @@ mod viewport;
 // The rest of the window.
 mod bars;
 mod compare;
+#[cfg(not(target_family = "wasm"))]
+mod desktop;
 mod editor;
 mod fitting;
 mod gallery;
@@ -48,7 +50,9 @@ use std::path::PathBuf;
 use eframe::egui::{Context, Pos2, Ui};
 use glam::Vec3;
 
-pub use launch::{Options, run};
+#[cfg(not(target_family = "wasm"))]
+pub use desktop::run;
+pub use launch::Options;
 
 use crate::error::Result;
 use crate::generators::Registry;

@@ -1,11 +1,9 @@
 //! Asking for a path: with the system's dialog, or by typing where the system has none.
 
-use std::path::PathBuf;
-use std::pin::Pin;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use eframe::egui::{Context, Key, TextEdit};
-use rfd::{AsyncFileDialog, FileHandle};
 
 use super::dialogs::{buttons, modal};
 use super::task::Task;
@@ -93,23 +91,7 @@ impl PathQuestion {
         } else {
             String::new()
         };
-        let system_dialog = use_system.then(|| {
-            // macOS wants its dialogs made on the main thread; only the waiting is done elsewhere.
-            let dialog = AsyncFileDialog::new().set_title(title).set_directory(&folder);
-            let answer: Pin<Box<dyn Future<Output = Option<FileHandle>> + Send>> = match wanted {
-                Wanted::File(extensions) => {
-                    let any_case =
-                        extensions.iter().flat_map(|lower| [lower.to_string(), lower.to_uppercase()]);
-                    let dialog = dialog.add_filter("Readable files", &any_case.collect::<Vec<_>>());
-                    Box::pin(dialog.add_filter("All files", &["*"]).pick_file())
-                }
-                Wanted::NewFile(extension) => {
-                    Box::pin(dialog.add_filter(extension, &[extension]).set_file_name(&name).save_file())
-                }
-                Wanted::Folder => Box::pin(dialog.pick_folder()),
-            };
-            Task::spawn(ctx, |_| Ok(pollster::block_on(answer).map(|file| file.path().to_owned())))
-        });
+        let system_dialog = use_system.then(|| system_dialog(ctx, title, wanted, &folder, &name)).flatten();
         Self { purpose, typed: folder.join(name).to_string_lossy().into_owned(), system_dialog }
     }
 
@@ -167,4 +149,34 @@ impl PathQuestion {
         let at_home = typed.strip_prefix("~/").and_then(|rest| Some(system::home_folder()?.join(rest)));
         self.purpose.completed(at_home.unwrap_or_else(|| typed.into()))
     }
+}
+
+#[cfg(not(target_family = "wasm"))]
+fn system_dialog(
+    ctx: &Context,
+    title: &str,
+    wanted: Wanted,
+    folder: &Path,
+    name: &str,
+) -> Option<Task<Option<PathBuf>>> {
+    // macOS wants its dialogs made on the main thread; only the waiting is done elsewhere.
+    let dialog = rfd::AsyncFileDialog::new().set_title(title).set_directory(folder);
+    let answer: std::pin::Pin<Box<dyn Future<Output = Option<rfd::FileHandle>> + Send>> = match wanted {
+        Wanted::File(extensions) => {
+            let any_case = extensions.iter().flat_map(|lower| [lower.to_string(), lower.to_uppercase()]);
+            let dialog = dialog.add_filter("Readable files", &any_case.collect::<Vec<_>>());
+            Box::pin(dialog.add_filter("All files", &["*"]).pick_file())
+        }
+        Wanted::NewFile(extension) => {
+            Box::pin(dialog.add_filter(extension, &[extension]).set_file_name(name).save_file())
+        }
+        Wanted::Folder => Box::pin(dialog.pick_folder()),
+    };
+    Some(Task::spawn(ctx, |_| Ok(pollster::block_on(answer).map(|file| file.path().to_owned()))))
+}
+
+/// A browser has no dialog that gives a path.
+#[cfg(target_family = "wasm")]
+fn system_dialog(_: &Context, _: &str, _: Wanted, _: &Path, _: &str) -> Option<Task<Option<PathBuf>>> {
+    None
 }

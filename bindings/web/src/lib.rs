@@ -1,0 +1,3 @@
+//! The lab in a browser. One module serves the page and its workers, so it is downloaded once.
+
+#![cfg(target_family = "wasm")]
