@@ -115,7 +115,12 @@ pub fn relative_name(path: &Path, folder: &Path) -> String {
 /// The path that a file in `folder` means by `name`, which may have been written on Windows.
 pub fn path_from_name(name: &str, folder: &Path) -> PathBuf {
     let literal = folder.join(name);
-    if system::exists(&literal) { literal } else { folder.join(name.replace('\\', "/")) }
+    let path = if system::exists(&literal) { literal } else { folder.join(name.replace('\\', "/")) };
+    // Files that are dropped into a browser come without their folders.
+    match path.file_name() {
+        Some(bare) if system::IN_BROWSER && !system::exists(&path) && system::is_file(bare) => bare.into(),
+        _ => path,
+    }
 }
 
 #[cfg(test)]

@@ -97,7 +97,12 @@ pub fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) ->
         if let Some(key) = memory::key(path) {
             let mut bytes = Vec::new();
             write(&mut bytes)?;
-            return Ok(memory::write(&key, bytes)?);
+            #[cfg(all(target_family = "wasm", feature = "app"))]
+            if memory::is_in_tab(&key) {
+                super::hand_out(key, bytes);
+                return Ok(());
+            }
+            return Ok(memory::write(&key, bytes.into())?);
         }
         // Saving through a link replaces the file that it points to, not the link.
         let target = real_path(path);
@@ -131,7 +136,7 @@ pub fn append_to(path: &Path) -> Result<OpenFile> {
             return Ok(OpenFile::OnDisk(File::options().create(true).append(true).open(path)?));
         };
         if !is_file(&key) {
-            memory::write(&key, Vec::new())?;
+            memory::write(&key, Default::default())?;
         }
         Ok(OpenFile::Appending(key))
     })

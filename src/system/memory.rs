@@ -6,9 +6,10 @@
 use std::collections::BTreeMap;
 use std::io;
 use std::path::{Component, Path, PathBuf};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
+use super::IN_BROWSER;
 use super::threads::lock;
 use crate::error::{Error, Result};
 
@@ -21,7 +22,7 @@ static COUNTER: AtomicU64 = AtomicU64::new(1);
 
 enum Entry {
     Folder,
-    File { bytes: Vec<u8>, version: u64 },
+    File { bytes: Arc<Vec<u8>>, version: u64 },
 }
 
 /// A folder in memory. Whatever takes a path can read from it and write to it, until it is dropped.
@@ -55,7 +56,7 @@ impl MemoryFolder {
     /// Adds or replaces a file, and returns its path. The name may hold folders.
     pub fn write(&self, name: impl AsRef<Path>, bytes: impl Into<Vec<u8>>) -> Result<PathBuf> {
         let path = self.inside(name.as_ref())?;
-        write(&path, bytes.into()).map_err(|error| Error::from(error).in_file(&path))?;
+        write(&path, Arc::new(bytes.into())).map_err(|error| Error::from(error).in_file(&path))?;
         Ok(path)
     }
 
@@ -90,24 +91,48 @@ impl Drop for MemoryFolder {
     }
 }
 
-/// A path in memory in its one spelling, or `None` for a path on disk. No `..` leads out to the disk.
+/// A path in memory in its one spelling, or `None` for a path on disk. In a browser every path is
+/// in memory.
 pub(super) fn key(path: &Path) -> Option<PathBuf> {
-    let mut key = PathBuf::from(ROOT);
-    for part in path.strip_prefix(ROOT).ok()?.components() {
+    match path.strip_prefix(ROOT) {
+        Ok(inner) => Some(within(Path::new(ROOT), inner)),
+        Err(_) => IN_BROWSER.then(|| within(Path::new(""), path)),
+    }
+}
+
+/// `path`, followed from `root`. No `..` leads out of that.
+pub(super) fn within(root: &Path, path: &Path) -> PathBuf {
+    let mut key = root.to_owned();
+    for part in path.components() {
         match part {
             Component::Normal(name) => key.push(name),
-            Component::ParentDir if key != Path::new(ROOT) => _ = key.pop(),
+            Component::ParentDir if key != root => _ = key.pop(),
             _ => {}
         }
     }
-    Some(key)
+    key
+}
+
+/// Whether a key is that of a browser's tab, and not of a [`MemoryFolder`].
+pub(super) fn is_in_tab(key: &Path) -> bool {
+    !key.starts_with(ROOT)
 }
 
 pub(super) fn is_folder(key: &Path) -> bool {
-    matches!(lock(&ENTRIES).get(key), Some(Entry::Folder))
+    key.as_os_str().is_empty() || matches!(lock(&ENTRIES).get(key), Some(Entry::Folder))
 }
 
-fn with_file<T>(key: &Path, work: impl FnOnce(&mut Vec<u8>, &mut u64) -> T) -> io::Result<T> {
+/// Every file, by its key.
+#[cfg(any(test, all(target_family = "wasm", feature = "app")))]
+pub(super) fn files() -> Vec<(PathBuf, Arc<Vec<u8>>)> {
+    let file = |(key, entry): (&PathBuf, &Entry)| match entry {
+        Entry::File { bytes, .. } => Some((key.clone(), bytes.clone())),
+        Entry::Folder => None,
+    };
+    lock(&ENTRIES).iter().filter_map(file).collect()
+}
+
+fn with_file<T>(key: &Path, work: impl FnOnce(&mut Arc<Vec<u8>>, &mut u64) -> T) -> io::Result<T> {
     match lock(&ENTRIES).get_mut(key) {
         Some(Entry::File { bytes, version }) => Ok(work(bytes, version)),
         Some(Entry::Folder) => Err(io::ErrorKind::IsADirectory.into()),
@@ -121,10 +146,10 @@ pub(super) fn version_and_length(key: &Path) -> io::Result<(u64, u64)> {
 }
 
 pub(super) fn read(key: &Path) -> io::Result<Vec<u8>> {
-    with_file(key, |bytes, _| bytes.clone())
+    with_file(key, |bytes, _| bytes.to_vec())
 }
 
-pub(super) fn write(key: &Path, bytes: Vec<u8>) -> io::Result<()> {
+pub(super) fn write(key: &Path, bytes: Arc<Vec<u8>>) -> io::Result<()> {
     if is_folder(key) {
         return Err(io::ErrorKind::IsADirectory.into());
     }
@@ -135,7 +160,7 @@ pub(super) fn write(key: &Path, bytes: Vec<u8>) -> io::Result<()> {
 
 pub(super) fn append(key: &Path, more: &[u8]) -> io::Result<()> {
     with_file(key, |bytes, version| {
-        bytes.extend(more);
+        Arc::make_mut(bytes).extend(more);
         *version = COUNTER.fetch_add(1, Relaxed);
     })
 }
@@ -152,9 +177,11 @@ pub(super) fn make_folder(key: &Path) -> io::Result<()> {
     match key.ancestors().find_map(|ancestor| entries.get(ancestor)) {
         Some(Entry::Folder) => {}
         Some(Entry::File { .. }) => return Err(io::ErrorKind::NotADirectory.into()),
+        None if is_in_tab(key) => {}
         None => return Err(io::ErrorKind::NotFound.into()),
     }
-    for folder in key.ancestors().take_while(|folder| *folder != Path::new(ROOT)) {
+    for folder in key.ancestors().take_while(|folder| *folder != Path::new(ROOT) && *folder != Path::new(""))
+    {
         entries.insert(folder.to_owned(), Entry::Folder);
     }
     Ok(())

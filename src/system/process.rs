@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
 
-use super::Instant;
+use super::{IN_BROWSER, Instant};
 use crate::error::{Error, Result};
 
 /// How often a running program is looked at.
@@ -20,6 +20,9 @@ pub struct ScratchFolder(tempfile::TempDir);
 
 impl ScratchFolder {
     pub fn new() -> Result<Self> {
+        if IN_BROWSER {
+            return Err(Error::input("a browser cannot run another program"));
+        }
         Ok(Self(tempfile::Builder::new().prefix("arborlab-").tempdir()?))
     }
 

@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::IN_BROWSER;
 use crate::error::{Error, Result};
 
 /// The most pools that wait for more work. The window runs about this many jobs at once.
@@ -58,6 +59,9 @@ pub fn set_thread_count(threads: usize) -> Result<()> {
 
 /// Runs `work` and its parallel loops on so many threads, and waits for it.
 pub fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
+    if IN_BROWSER {
+        return Ok(work());
+    }
     let pool = POOLS.take(threads)?;
     let result = pool.install(work);
     POOLS.give_back(pool);
@@ -67,6 +71,10 @@ pub fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) ->
 /// Starts `work` on a pool that nothing else is using, so that it queues behind no other job.
 #[cfg(feature = "app")]
 pub fn spawn(work: impl FnOnce() + Send + 'static) -> Result<()> {
+    if IN_BROWSER {
+        work();
+        return Ok(());
+    }
     let pool = POOLS.take(thread_count())?;
     pool.clone().spawn(move || {
         work();

@@ -1,0 +1,62 @@
+//! The files of a browser's tab, which has no disk.
+//!
+//! What the user drops in is kept in memory, in one folder, where a path is a bare name. What the
+//! program writes waits apart until it is downloaded, so no output ever replaces an input.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use super::memory;
+use super::threads::lock;
+use crate::error::{Error, Result};
+
+/// The most that a tab's files hold together. Each worker has a copy of them.
+const MAX_BYTES: usize = 256 << 20;
+
+static WRITTEN: Mutex<BTreeMap<PathBuf, Vec<u8>>> = Mutex::new(BTreeMap::new());
+
+/// Adds a file that the user has given, in place of any of that name, and returns its path.
+pub fn put_file(name: impl AsRef<Path>, bytes: impl Into<Arc<Vec<u8>>>) -> Result<PathBuf> {
+    let path = memory::within(Path::new(""), name.as_ref());
+    let bytes = bytes.into();
+    let others = put_files().into_iter().filter(|(other, _)| *other != path);
+    if others.map(|(_, bytes)| bytes.len()).sum::<usize>() + bytes.len() > MAX_BYTES {
+        let cause = format!("the files in a browser's tab would pass the limit of {} MiB", MAX_BYTES >> 20);
+        return Err(Error::limit(cause).in_file(path));
+    }
+    memory::write(&path, bytes).map_err(|error| Error::from(error).in_file(&path))?;
+    Ok(path)
+}
+
+/// The files that were put in, in the order of their names.
+pub fn put_files() -> Vec<(PathBuf, Arc<Vec<u8>>)> {
+    memory::files().into_iter().filter(|(path, _)| memory::is_in_tab(path)).collect()
+}
+
+/// Leaves a file to be downloaded.
+pub fn hand_out(path: PathBuf, bytes: Vec<u8>) {
+    lock(&WRITTEN).insert(path, bytes);
+}
+
+/// Hands over the files that have been written since the last call, less the hidden ones.
+pub fn take_written() -> Vec<(PathBuf, Vec<u8>)> {
+    let is_hidden = |path: &Path| path.file_name().is_some_and(|name| name == ".arborlab-files.json");
+    std::mem::take(&mut *lock(&WRITTEN)).into_iter().filter(|(path, _)| !is_hidden(path)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::ErrorKind;
+
+    #[test]
+    fn a_file_is_replaced_by_name_and_too_many_bytes_are_refused() {
+        let path = put_file("../put.obj", b"old".to_vec()).unwrap();
+        assert_eq!(path, Path::new("put.obj"));
+        put_file("./put.obj", b"new".to_vec()).unwrap();
+        let refusal = put_file("huge.las", vec![0; MAX_BYTES - 2]).unwrap_err();
+        assert_eq!((refusal.kind(), refusal.file()), (ErrorKind::Limit, Some(Path::new("huge.las"))));
+        assert_eq!(put_files(), [(path, Arc::new(b"new".to_vec()))]);
+    }
+}
