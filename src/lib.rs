@@ -34,6 +34,7 @@ pub mod content;
 pub mod export;
 pub mod fit;
 pub mod garden;
+pub mod link;
 pub mod scene;
 pub mod study;
 

@@ -16,7 +16,7 @@ const LAYERS: [&[&str]; 8] = [
     &["cloud", "look", "lsystem", "physics", "picture", "skeleton", "tube", "voxel"],
     &["generators", "metrics"],
     &["recipe"],
-    &["content", "export", "fit", "garden", "scene", "study"],
+    &["content", "export", "fit", "garden", "link", "scene", "study"],
     &["chart", "render"],
     &["app", "cli"],
 ];

@@ -30,6 +30,11 @@ impl App {
             Command::QuickPlant(index) => self.open(ctx, &Command::quick_plant(index)),
             Command::Ask(purpose) => self.ask(ctx, purpose, None),
             Command::Save => self.save(ctx, None),
+            Command::CopyLink => self.copy_link(ctx),
+            Command::ThingsToTry => {
+                self.enter(Workspace::Model);
+                self.shows_hint = true;
+            }
             Command::Quit => ctx.send_viewport_cmd(ViewportCommand::Close),
             Command::Gallery => self.dialog = Some(Dialog::Gallery),
             Command::Shortcuts => self.dialog = Some(Dialog::Shortcuts),

@@ -26,17 +26,20 @@ impl App {
             if self.document.is_unsaved() { " •" } else { "" }
         );
         if title != self.title {
-            ui.ctx().send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            match &self.host {
+                Some(host) => host.page.set_title(&title),
+                None => ui.ctx().send_viewport_cmd(ViewportCommand::Title(title.clone())),
+            }
             self.title = title;
         }
         Panel::top("menus").frame(theme::bar()).show(ui, |ui| {
             let middle = ui.max_rect().center().x;
+            let is_narrow = theme::is_narrow(ui.ctx());
+            let (menus_width, tabs_width) = if is_narrow { (240.0, 270.0) } else { (middle - 170.0, 300.0) };
             ui.horizontal(|ui| {
-                ui.allocate_ui([(middle - 170.0).max(280.0), 24.0].into(), |ui| {
-                    MenuBar::new().ui(ui, |ui| self.menus(ui))
-                });
+                ui.allocate_ui([menus_width, 24.0].into(), |ui| MenuBar::new().ui(ui, |ui| self.menus(ui)));
                 let mut chosen = self.workspace;
-                ui.allocate_ui([300.0, 24.0].into(), |ui| {
+                ui.allocate_ui([tabs_width, 24.0].into(), |ui| {
                     let names = [
                         (Workspace::Model, "Model"),
                         (Workspace::Compare, "Compare"),
@@ -47,6 +50,9 @@ impl App {
                 self.enter(chosen);
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                     self.queue.button(ui, Command::Export);
+                    if self.host.is_some() {
+                        self.queue.button(ui, Command::CopyLink);
+                    }
                     self.queue.button(ui, Command::Gallery);
                 });
             });
@@ -68,7 +74,7 @@ impl App {
             let viewpoints = (0..4).map(Command::Viewpoint);
             self.queue.items(ui, viewpoints.chain([Command::Frame, Command::Fly]));
         });
-        ui.menu_button("Help", |ui| self.queue.item(ui, Command::Shortcuts));
+        ui.menu_button("Help", |ui| self.queue.items(ui, [Command::ThingsToTry, Command::Shortcuts]));
     }
 
     fn file_menu(&mut self, ui: &mut Ui) {
@@ -87,8 +93,11 @@ impl App {
         });
         ui.separator();
         self.queue.items(ui, [Command::Save, Command::Ask(Purpose::SaveAs), Command::Export]);
-        ui.separator();
-        self.queue.item(ui, Command::Quit);
+        if self.host.is_none() {
+            self.queue.item(ui, Command::CopyLink);
+            ui.separator();
+            self.queue.item(ui, Command::Quit);
+        }
     }
 
     fn view_menu(&mut self, ui: &mut Ui) {

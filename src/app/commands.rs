@@ -8,6 +8,7 @@ use super::paths::Purpose;
 use super::tools::Tool;
 use crate::physics::GUST_SPEEDS;
 use crate::recipe::Recipe;
+use crate::system::IN_BROWSER;
 
 /// The presets on F5 to F8.
 const QUICK_PLANTS: [&str; 4] = ["rose", "dandelion", "fern", "flowering-plant"];
@@ -28,6 +29,7 @@ pub enum Command {
     QuickPlant(usize),
     Save,
     Export,
+    CopyLink,
     Quit,
     Undo,
     Redo,
@@ -60,6 +62,7 @@ pub enum Command {
     /// Makes a tree of the Compare workspace the document.
     Adopt(Box<Recipe>),
     Shortcuts,
+    ThingsToTry,
 }
 
 impl Command {
@@ -98,6 +101,14 @@ impl Command {
         let shifted = |key| Some(KeyboardShortcut::new(Modifiers::COMMAND | Modifiers::SHIFT, key));
         let function = |number: usize| Key::from_name(&format!("F{number}")).and_then(key);
         let (label, shortcut) = match *self {
+            // A browser keeps Ctrl+N, Ctrl+Q and most keys from F5 up for itself.
+            Self::NewPlant if IN_BROWSER => ("New plant", None),
+            Self::Quit if IN_BROWSER => ("Quit", None),
+            Self::QuickPlant(index) if IN_BROWSER => (QUICK_PLANTS[index], None),
+            Self::Gust(index) if IN_BROWSER => {
+                let with_shift = |plain| KeyboardShortcut { modifiers: Modifiers::SHIFT, ..plain };
+                (GUSTS[index], function(1 + index).map(with_shift))
+            }
             Self::NewPlant => ("New plant", control(Key::N)),
             Self::NewGarden => ("New garden", None),
             Self::GardenAround => ("New garden with this plant", None),
@@ -108,6 +119,7 @@ impl Command {
             Self::QuickPlant(index) => return (format!("Load {}", QUICK_PLANTS[index]), function(5 + index)),
             Self::Save => ("Save", control(Key::S)),
             Self::Export => ("Export…", control(Key::E)),
+            Self::CopyLink => ("Copy link", None),
             Self::Quit => ("Quit", control(Key::Q)),
             Self::Undo => ("Undo", control(Key::Z)),
             Self::Redo => ("Redo", shifted(Key::Z)),
@@ -134,6 +146,7 @@ impl Command {
             Self::Sibling => ("Grow a sibling", None),
             Self::Adopt(_) => ("Open", None),
             Self::Shortcuts => ("Shortcuts", key(Key::H)),
+            Self::ThingsToTry => ("Things to try", None),
         };
         (label.into(), shortcut)
     }
@@ -145,6 +158,7 @@ impl Command {
             Self::Grow { .. } => "Play the growth from seedling to adult.".into(),
             Self::Gallery => "The built-in plants, with a picture of each.".into(),
             Self::Export => "Write a model, a skeleton, a picture or an animation.".into(),
+            Self::CopyLink => "Copy an address that opens this work, with its edits and grammar.".into(),
             Self::Reseed => "Grow another plant by the same rules.".into(),
             Self::Tune => {
                 "Search for the parameters that come nearest to the scan, and watch beside it.".into()

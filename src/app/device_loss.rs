@@ -29,7 +29,8 @@ impl App {
     /// Says whether the device is lost. If so, the work is kept and the window is closing.
     pub(super) fn close_if_device_is_lost(&mut self, ctx: &Context) -> bool {
         self.keep_work_if_device_is_lost();
-        if self.failure().is_some() {
+        if let Some(failure) = self.failure() {
+            self.host.iter().for_each(|host| host.page.fail(failure));
             self.is_closing = true;
             ctx.send_viewport_cmd(ViewportCommand::Close);
         }
@@ -44,6 +45,7 @@ impl App {
         }
         let fate = match self.recovery.as_mut().map(|recovery| recovery.keep(&self.document)) {
             _ if !self.document.is_unsaved() => "there was no unsaved work".into(),
+            _ if self.host.is_some() => "your work is kept, and a reload brings it back".into(),
             Some(Ok(())) => {
                 "your unsaved work is kept, and will be offered when the window opens again".into()
             }

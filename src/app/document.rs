@@ -101,11 +101,16 @@ impl Document {
 
     /// Whether another program has changed the document's own file. One that has gone loses nothing.
     pub fn has_changed_on_disk(&self) -> bool {
-        self.own_file().and_then(files::old_text).is_some_and(|text| Some(text) != self.file_text)
+        // A browser saves by downloading, which replaces nothing.
+        !system::IN_BROWSER
+            && self.own_file().and_then(files::old_text).is_some_and(|text| Some(text) != self.file_text)
     }
 
     /// Fails if writing a file, or the companions of an export, would replace one of the inputs.
     pub fn check_output(&self, path: &Path) -> Result<()> {
+        if system::IN_BROWSER {
+            return Ok(());
+        }
         self.inputs.add(self.content.files());
         self.inputs.check(path)?;
         export::companions(path).iter().try_for_each(|companion| self.inputs.check(companion))

@@ -4,6 +4,7 @@
 mod document;
 mod history;
 mod live_scene;
+mod page;
 mod parts;
 mod recovery;
 mod task;
@@ -16,6 +17,7 @@ mod export;
 mod export_preview;
 mod opening;
 mod paths;
+mod sharing;
 mod shortcuts;
 
 // The scene on screen.
@@ -36,6 +38,7 @@ mod desktop;
 mod editor;
 mod fitting;
 mod gallery;
+mod hint;
 mod launch;
 mod model;
 mod notices;
@@ -53,6 +56,10 @@ use glam::Vec3;
 #[cfg(not(target_family = "wasm"))]
 pub use desktop::run;
 pub use launch::Options;
+pub use page::{Page, Visit};
+
+#[cfg(target_family = "wasm")]
+pub use crate::system::{check_room, put_file, take_written};
 
 use crate::error::Result;
 use crate::generators::Registry;
@@ -75,6 +82,8 @@ pub struct App {
     loss: device_loss::LossReport,
     document: Document,
     recovery: Option<recovery::Recovery>,
+    /// The web page, if the window is in one.
+    host: Option<page::Host>,
     live: live_scene::LiveScene,
     /// The Grow button's playback, and whether it ages the whole garden.
     growing: Option<bool>,
@@ -99,6 +108,7 @@ pub struct App {
     folder: PathBuf,
     notices: notices::Notices,
     queue: commands::Queue,
+    shows_hint: bool,
     title: String,
     /// When text was last typed, on egui's clock.
     typed_at: f64,
@@ -147,6 +157,8 @@ impl App {
             notices: Default::default(),
             queue: Default::default(),
             loss: Default::default(),
+            host: None,
+            shows_hint: false,
             growing: None,
             title: String::new(),
             typed_at: f64::NEG_INFINITY,
@@ -213,6 +225,7 @@ impl App {
                 self.notices.warn(vec![format!("no copy can be kept against a crash: {error}")]);
             }
         }
+        self.settle_page(is_gesture);
     }
 }
 
@@ -233,6 +246,7 @@ impl eframe::App for App {
         if self.dialog.is_none() {
             self.queue.read_keys(ctx);
             self.take_dropped_files(ctx);
+            self.take_pasted_link(ctx);
         }
         self.watch_grammar(ctx);
         self.receive_picks(ctx);

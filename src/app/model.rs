@@ -16,9 +16,7 @@ impl App {
         if !self.navigator.is_flying() {
             theme::side_panel(ui, |ui| self.side_panel(ui));
             if self.editor.is_open && self.has_grammar() {
-                let widest = (ui.available_width() - 340.0).max(200.0);
-                let editor = Panel::right("editor").frame(theme::panel()).resizable(true);
-                editor.default_size(440.0).size_range(200.0..=widest).show(ui, |ui| self.editor_panel(ui));
+                editor_place(ui).frame(theme::panel()).resizable(true).show(ui, |ui| self.editor_panel(ui));
             }
             Panel::top("tools").frame(theme::bar()).show(ui, |ui| self.tool_bar(ui));
         }
@@ -74,7 +72,8 @@ impl App {
         let is_flying = self.navigator.is_flying();
         let is_wheeling = ctx.input(|input| input.is_scrolling());
         let is_flown = is_flying && self.navigator.fly(ctx, &mut self.view.camera);
-        if self.view.step.is_none() {
+        // Two fingers are for the camera, whatever the first of them landed on.
+        if self.view.step.is_none() && ctx.multi_touch().is_none() {
             self.use_hand(&response, is_flown || is_wheeling || (response.dragged() && !is_flying));
         } else {
             self.let_go();
@@ -129,6 +128,16 @@ impl App {
 
     fn is_over_scene(&self, input: &eframe::egui::InputState) -> bool {
         input.pointer.press_origin().is_some_and(|at| self.viewport.rect.contains(at))
+    }
+}
+
+/// The editor stands beside the scene, or under it where there is more height than width to share.
+fn editor_place(ui: &Ui) -> Panel {
+    let room = ui.available_size();
+    if room.x < 800.0 && room.y > room.x {
+        Panel::bottom("editor below").default_size(0.4 * room.y).size_range(120.0..=0.7 * room.y)
+    } else {
+        Panel::right("editor").default_size(440.0).size_range(200.0..=(room.x - 340.0).max(200.0))
     }
 }
 

@@ -6,6 +6,7 @@ use glam::{Vec2, Vec3};
 use super::live_scene::LiveScene;
 use crate::geom::Bounds;
 use crate::render::{Backdrop, Camera, View, is_flat};
+use crate::system::IN_BROWSER;
 
 /// Degrees to a point of dragging, and to one of looking round in flight.
 const ORBIT_RATE: f32 = 0.3;
@@ -87,6 +88,13 @@ impl Navigator {
         let drag = response.drag_delta();
         let drag = Vec2::new(drag.x, drag.y);
         let size = Vec2::new(response.rect.width(), response.rect.height());
+        if let Some(fingers) = ctx.multi_touch().filter(|fingers| response.rect.contains(fingers.center_pos))
+        {
+            camera.pan(Vec2::new(fingers.translation_delta.x, fingers.translation_delta.y), size);
+            camera.zoom(1.0 / fingers.zoom_delta);
+            self.is_placed = true;
+            return true;
+        }
         if is_free && drag != Vec2::ZERO {
             if response.dragged_by(PointerButton::Middle) || ctx.input(|input| input.modifiers.shift) {
                 camera.pan(drag, size);
@@ -134,7 +142,9 @@ impl Navigator {
             let heading = Vec3::new(axis(Key::D, Key::A), axis(Key::Q, Key::Z), axis(Key::W, Key::S));
             let pace =
                 if input.modifiers.command { 0.0 } else { 0.25 + 0.75 * f32::from(input.modifiers.shift) };
-            let look = input.pointer.motion().unwrap_or_default();
+            // A browser tells only where the cursor is.
+            let look =
+                if IN_BROWSER { input.pointer.delta() } else { input.pointer.motion().unwrap_or_default() };
             let lands = input.key_pressed(Key::Escape)
                 || input.events.contains(&eframe::egui::Event::WindowFocused(false));
             (heading.normalize_or_zero() * pace * input.stable_dt.min(0.3), look, lands)

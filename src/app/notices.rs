@@ -31,14 +31,28 @@ impl Tone {
 }
 
 #[derive(Default)]
-pub struct Notices(Vec<(Tone, String, Instant)>);
+pub struct Notices {
+    shown: Vec<(Tone, String, Instant)>,
+    /// The message that asks for files, which goes when some come.
+    request: Option<String>,
+}
 
 impl Notices {
     pub fn add(&mut self, tone: Tone, text: impl Into<String>) {
         let text = text.into();
-        self.0.retain(|(_, other, _)| *other != text);
-        self.0.push((tone, text, Instant::now()));
-        self.0.drain(..self.0.len().saturating_sub(MOST));
+        self.shown.retain(|(_, other, _)| *other != text);
+        self.shown.push((tone, text, Instant::now()));
+        self.shown.drain(..self.shown.len().saturating_sub(MOST));
+    }
+
+    pub fn ask_for_files(&mut self, text: String) {
+        self.request = Some(text.clone());
+        self.add(Tone::Warning, text);
+    }
+
+    pub fn stop_asking_for_files(&mut self) {
+        let request = self.request.take();
+        self.shown.retain(|(_, text, _)| Some(text) != request.as_ref());
     }
 
     pub fn warn(&mut self, warnings: Vec<String>) {
@@ -54,7 +68,7 @@ impl Notices {
     }
 
     pub fn show(&mut self, ui: &mut Ui) {
-        self.0.retain(|(tone, text, since)| {
+        self.shown.retain(|(tone, text, since)| {
             if *tone == Tone::News {
                 let Some(left) = LIFETIME.checked_sub(since.elapsed()) else { return false };
                 ui.ctx().request_repaint_after(left);

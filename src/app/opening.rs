@@ -15,9 +15,13 @@ use super::tools::Tool;
 use super::widgets::file_name;
 use super::{App, Workspace, shortcuts};
 use crate::error::Result;
-use crate::files;
 use crate::job::Job;
+use crate::link::Link;
 use crate::recipe::{FileKind, Recipe};
+use crate::{files, system};
+
+/// Among files that come together, those of this rank or a later one may be parts of another.
+const PART_OF_ANOTHER: u8 = 2;
 
 pub enum Dialog {
     /// With what is to follow once the work is saved.
@@ -39,11 +43,69 @@ pub enum Next {
 
 impl App {
     pub(super) fn take_dropped_files(&mut self, ctx: &Context) {
-        if let Some(path) =
-            ctx.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()))
-        {
-            self.use_path(ctx, Purpose::Open, &path);
+        // A page must read the files first, and then opens them itself.
+        if self.host.is_none() {
+            let dropped = ctx.input(|input| input.raw.dropped_files.clone());
+            self.open_files(ctx, &dropped.iter().map(|file| file.path().to_owned()).collect::<Vec<_>>());
         }
+    }
+
+    /// Opens files that came together, such as a recipe and its crown.
+    pub fn open_files(&mut self, ctx: &Context, paths: &[PathBuf]) {
+        let Some(main) = self.main_file(paths) else { return };
+        if self.host.is_some() {
+            let is_awaited = self.awaits(main);
+            self.notice_new_files();
+            if is_awaited {
+                return;
+            }
+        }
+        self.use_path(ctx, Purpose::Open, main);
+        let named = self.document.content.files();
+        let is_unused = |path: &&PathBuf| {
+            let is_plant = self.rank(path) < PART_OF_ANOTHER;
+            is_plant && *path != main && !named.iter().any(|file| system::is_same_file(file, path))
+        };
+        let unused: Vec<String> = paths.iter().filter(is_unused).map(file_name).collect();
+        if !unused.is_empty() && self.dialog.is_none() {
+            let text =
+                format!("One file opens at a time: {}, and not {}.", file_name(main), unused.join(", "));
+            self.notices.add(Tone::News, text);
+        }
+    }
+
+    /// Of several files, the one that may name the others.
+    pub(super) fn main_file<'a>(&self, paths: &'a [PathBuf]) -> Option<&'a PathBuf> {
+        paths.iter().min_by_key(|path| self.rank(path))
+    }
+
+    fn rank(&self, path: &Path) -> u8 {
+        match FileKind::of(path, self.grower.registry()) {
+            Ok(FileKind::Toml) => 0,
+            Ok(FileKind::Mesh) => PART_OF_ANOTHER,
+            Ok(FileKind::Picture) => PART_OF_ANOTHER + 1,
+            // Such as a mesh's materials.
+            Err(_) => PART_OF_ANOTHER + 2,
+            Ok(_) => 1,
+        }
+    }
+
+    /// Whether the work names a file that has just come, and could not be grown whole without it.
+    fn awaits(&self, path: &Path) -> bool {
+        let lacks_something = self.live.error.is_some() || !self.live.warnings.is_empty();
+        let link = Link::new("", &self.document.content, self.grower.registry());
+        let needs = link.map_or_else(
+            |_| self.document.content.files(),
+            |link| link.needs.iter().map(PathBuf::from).collect(),
+        );
+        lacks_something && needs.iter().any(|file| file.file_name() == path.file_name())
+    }
+
+    /// A file in the tab may be new, or may have replaced one that the plant was grown from.
+    pub(super) fn notice_new_files(&mut self) {
+        self.notices.stop_asking_for_files();
+        self.editor.forget_file();
+        self.live.forget();
     }
 
     /// A mesh becomes the present plant's crown, a picture is to be fitted, and the rest are documents.
@@ -152,7 +214,8 @@ impl App {
 
     fn report_save(&mut self, ctx: &Context, saved: Result<PathBuf>, next: Option<Next>) {
         if let Some(path) = self.notices.check(saved) {
-            self.notices.add(Tone::News, format!("Saved {}", path.display()));
+            let place = if self.host.is_some() { " to your downloads" } else { "" };
+            self.notices.add(Tone::News, format!("Saved {}{place}", path.display()));
             next.into_iter().for_each(|next| self.proceed(ctx, next));
         }
     }
@@ -160,6 +223,18 @@ impl App {
     pub(super) fn ask(&mut self, ctx: &Context, purpose: Purpose, next: Option<Next>) {
         let folder = self.folder.clone();
         let mut stem = self.document.stem();
+        if let Some(host) = &mut self.host {
+            // A browser has its own dialog for opening, and its own folder for downloads.
+            if let Some(extensions) = purpose.readable_extensions() {
+                host.choosing = Some(purpose);
+                return host.page.choose_files(&extensions);
+            }
+            return match purpose {
+                Purpose::Export(extension) => self.exporter.request(format!("{stem}.{extension}").as_ref()),
+                Purpose::Report => self.comparison.write_report(ctx, "report".as_ref()),
+                _ => self.dialog = Some(Dialog::Path(PathQuestion::of_download(purpose, &stem), next)),
+            };
+        }
         // A document is often named after its crown or its scan, which must not be suggested.
         if let Purpose::Export(extension) = purpose
             && self.document.check_output(&folder.join(format!("{stem}.{extension}"))).is_err()
@@ -193,6 +268,11 @@ impl App {
                     return;
                 };
                 let saved = self.document.save_grammar(path, &text);
+                if let Some(host) = self.host.as_ref().filter(|_| saved.is_ok()) {
+                    // The download is out of reach, so the tab keeps a copy as the grammar's file.
+                    self.notices.check(host.page.put_file(path, text.as_bytes()));
+                    self.editor.forget_file();
+                }
                 self.report_save(ctx, saved.map(|()| path.to_owned()), next);
             }
             Purpose::Export(_) => self.exporter.request(path),

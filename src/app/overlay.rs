@@ -6,12 +6,12 @@ use eframe::egui::{
 };
 use glam::{Quat, Vec3};
 
-use super::App;
 use super::commands::Command;
 use super::notices::{Tone, banner, dismiss_button};
 use super::theme::{self, DANGER, MARK};
 use super::tools::Tool;
 use super::widgets::short;
+use super::{App, hint};
 use crate::error::ErrorKind;
 use crate::metrics::stats::significant;
 use crate::render::{Hit, Legend};
@@ -94,6 +94,7 @@ impl App {
             self.branch_card(ui);
             self.edit_card(ui);
         }
+        self.shows_hint = self.shows_hint && hint::show(ui, rect);
         let beside_card = self.tools.card.map_or(rect, |card| rect.with_min_x(card.right()));
         self.messages(&mut message_area(ui, beside_card));
     }

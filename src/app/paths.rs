@@ -59,6 +59,15 @@ impl Purpose {
         }
     }
 
+    /// The kinds of file that would do, if something is to be read.
+    pub fn readable_extensions(&self) -> Option<Vec<&'static str>> {
+        match self.declaration().1 {
+            Wanted::File(extensions) => Some(extensions),
+            Wanted::Folder if *self == Self::TextureFolder => Some(picture::EXTENSIONS.to_vec()),
+            Wanted::NewFile(_) | Wanted::Folder => None,
+        }
+    }
+
     /// The path, with the extension that a new file must have.
     fn completed(&self, mut path: PathBuf) -> PathBuf {
         if let (_, Wanted::NewFile(extension)) = self.declaration()
@@ -74,6 +83,7 @@ impl Purpose {
 pub struct PathQuestion {
     purpose: Purpose,
     typed: String,
+    is_download: bool,
     system_dialog: Option<Task<Option<PathBuf>>>,
 }
 
@@ -92,7 +102,18 @@ impl PathQuestion {
             String::new()
         };
         let system_dialog = use_system.then(|| system_dialog(ctx, title, wanted, &folder, &name)).flatten();
-        Self { purpose, typed: folder.join(name).to_string_lossy().into_owned(), system_dialog }
+        Self {
+            purpose,
+            typed: folder.join(name).to_string_lossy().into_owned(),
+            is_download: false,
+            system_dialog,
+        }
+    }
+
+    /// Asks only for a name, since a browser chooses the folder.
+    pub fn of_download(purpose: Purpose, stem: &str) -> Self {
+        let typed = purpose.completed(stem.into()).to_string_lossy().into_owned();
+        Self { purpose, typed, is_download: true, system_dialog: None }
     }
 
     pub fn show(&mut self, ctx: &Context) -> Option<Answer> {
@@ -117,11 +138,13 @@ impl PathQuestion {
                 field.request_focus();
             }
             let path = self.typed_path();
-            let replaces = matches!(wanted, Wanted::NewFile(_)) && system::exists(&path);
-            hint(
-                ui,
-                if replaces { "This file exists, and will be replaced." } else { "Type or paste the path." },
-            );
+            let replaces = matches!(wanted, Wanted::NewFile(_)) && !self.is_download && system::exists(&path);
+            let advice = match (self.is_download, replaces) {
+                (true, _) => "Name the file. It goes to your downloads.",
+                (false, true) => "This file exists, and will be replaced.",
+                (false, false) => "Type or paste the path.",
+            };
+            hint(ui, advice);
             buttons(ui, |ui| {
                 let is_accepted = ui.add(primary(ui, if replaces { "Replace" } else { "OK" })).clicked();
                 if (is_accepted || is_entered) && !self.typed.trim().is_empty() {

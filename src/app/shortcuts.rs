@@ -5,14 +5,15 @@ use eframe::egui::{Context, Grid, ScrollArea, Ui};
 use super::commands::Command;
 use super::dialogs::{last_row, modal};
 
-const MOUSE: [(&str, &str); 7] = [
+const MOUSE: [(&str, &str); 8] = [
     ("Drag a branch", "Bend it"),
     ("Drag elsewhere", "Orbit"),
     ("Right drag, Alt+drag", "Orbit, also over a branch"),
     ("Middle drag, Shift+drag", "Pan"),
+    ("Two fingers", "Pan"),
     ("Wheel, pinch", "Zoom"),
     ("Alt+wheel", "Choose nearer the trunk or the tip"),
-    ("Right click", "Plant, in a garden"),
+    ("Right click, long press", "Plant, in a garden"),
 ];
 const FLIGHT: [(&str, &str); 5] = [
     ("W, A, S, D", "Forward, left, back, right"),
@@ -27,7 +28,8 @@ pub fn dialog(ctx: &Context) -> bool {
     let written =
         |pairs: &[(&str, &str)]| pairs.iter().map(|&(keys, what)| (keys.into(), what.into())).collect();
     let [files, editing, tools, view] = Command::with_keys().map(|(heading, commands)| {
-        (heading, commands.iter().map(|command| (command.keys(ctx), command.label())).collect::<Vec<_>>())
+        let rows = commands.iter().map(|command| (command.keys(ctx), command.label()));
+        (heading, rows.filter(|(keys, _)| !keys.is_empty()).collect::<Vec<_>>())
     });
     let columns =
         [[("Mouse", written(&MOUSE)), tools], [files, editing], [view, ("In flight", written(&FLIGHT))]];

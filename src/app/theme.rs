@@ -31,6 +31,20 @@ pub fn install(ctx: &Context, is_plain: bool) {
     }
 }
 
+/// Makes what can be pressed large enough for a finger.
+pub fn suit_fingers(ctx: &Context) {
+    ctx.all_styles_mut(|style| {
+        style.spacing.interact_size.y = 30.0;
+        style.spacing.icon_width = 20.0;
+        style.interaction.interact_radius = 10.0;
+    });
+}
+
+/// Whether the window is as narrow as an upright tablet, and narrower than any desktop's.
+pub fn is_narrow(ctx: &Context) -> bool {
+    ctx.content_rect().width() < 900.0
+}
+
 fn space_out(style: &mut Style) {
     style.text_styles.extend([
         (TextStyle::Heading, FontId::proportional(18.0)),

@@ -78,11 +78,16 @@ impl Garden {
         recipe::paths_seen_by(|map| self.clone().map_paths(map))
     }
 
-    fn map_paths(&mut self, map: &dyn Fn(&str) -> String) {
-        recipe::map_file_settings(&mut self.parameters, map);
+    /// The recipes of its plants and of its meadows' species.
+    pub(crate) fn all_recipes(&mut self) -> impl Iterator<Item = &mut Recipe> {
         let sown = self.meadows.iter_mut().flat_map(|meadow| &mut meadow.species);
         let planted = self.plants.iter_mut().map(|plant| &mut plant.recipe);
-        planted.chain(sown.map(|species| &mut species.recipe)).for_each(|recipe| recipe.map_paths(map));
+        planted.chain(sown.map(|species| &mut species.recipe))
+    }
+
+    pub(crate) fn map_paths(&mut self, map: &dyn Fn(&str) -> String) {
+        recipe::map_file_settings(&mut self.parameters, map);
+        self.all_recipes().for_each(|recipe| recipe.map_paths(map));
         let built =
             self.buildings.iter_mut().flat_map(|building| [&mut building.facade, &mut building.model]);
         let paved = self.paving.iter_mut().map(|paving| &mut paving.image);

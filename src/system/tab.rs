@@ -20,13 +20,19 @@ static WRITTEN: Mutex<BTreeMap<PathBuf, Vec<u8>>> = Mutex::new(BTreeMap::new());
 pub fn put_file(name: impl AsRef<Path>, bytes: impl Into<Arc<Vec<u8>>>) -> Result<PathBuf> {
     let path = memory::within(Path::new(""), name.as_ref());
     let bytes = bytes.into();
-    let others = put_files().into_iter().filter(|(other, _)| *other != path);
-    if others.map(|(_, bytes)| bytes.len()).sum::<usize>() + bytes.len() > MAX_BYTES {
+    check_room(&path, bytes.len() as u64)?;
+    memory::write(&path, bytes).map_err(|error| Error::from(error).in_file(&path))?;
+    Ok(path)
+}
+
+/// Fails if a file of so many bytes would take the tab past its limit.
+pub fn check_room(path: &Path, bytes: u64) -> Result<()> {
+    let others = put_files().into_iter().filter(|(other, _)| other != path);
+    if others.map(|(_, other)| other.len() as u64).sum::<u64>() + bytes > MAX_BYTES as u64 {
         let cause = format!("the files in a browser's tab would pass the limit of {} MiB", MAX_BYTES >> 20);
         return Err(Error::limit(cause).in_file(path));
     }
-    memory::write(&path, bytes).map_err(|error| Error::from(error).in_file(&path))?;
-    Ok(path)
+    Ok(())
 }
 
 /// The files that were put in, in the order of their names.

@@ -192,8 +192,14 @@ impl Window {
     }
 
     pub fn drop_file(&mut self, name: &str) {
-        let file = Arc::new(Dropped(self.path(name)));
-        self.harness.input_mut().dropped_files.push(file);
+        self.drop_files(&[name]);
+    }
+
+    pub fn drop_files(&mut self, names: &[&str]) {
+        for name in names {
+            let file = Arc::new(Dropped(self.path(name)));
+            self.harness.input_mut().dropped_files.push(file);
+        }
         self.settle();
     }
 

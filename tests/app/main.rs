@@ -9,5 +9,6 @@ mod editor;
 mod files;
 mod garden;
 mod lab;
+mod links;
 mod model;
 mod shaping;

@@ -4,7 +4,6 @@ mod markup;
 mod reading;
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use eframe::egui::text::LayoutJob;
 use eframe::egui::{Context, Frame, Margin, RichText, ScrollArea, Sides, TextBuffer, TextEdit, Ui, vec2};
@@ -18,12 +17,9 @@ use super::widgets::{file_name, hint};
 use crate::error::Error;
 use crate::files;
 use crate::generators::{Source, SourceKind};
-use crate::system;
 use markup::{colored, mark, number_lines};
 use reading::Reading;
 
-/// How often the file is looked at.
-const WATCH_INTERVAL: Duration = Duration::from_millis(250);
 /// The width of the line numbers, in points.
 const GUTTER: i8 = 36;
 /// A longer grammar, such as a traced picture's word, would make every key slow.
@@ -43,17 +39,31 @@ struct Watch {
     on_disk: Option<String>,
     /// Whether it changed while the editor had edits of its own.
     is_in_conflict: bool,
-    change: Task<String>,
+    /// `None` in a browser, where no other program can change the file.
+    change: Option<Task<String>>,
 }
 
 impl Watch {
     fn new(ctx: &Context, file: &Path, on_disk: Option<String>) -> Self {
-        let path = file.to_owned();
-        let known = on_disk.clone();
+        let change = Self::await_change(ctx, file.to_owned(), on_disk.clone());
+        Self { file: file.to_owned(), on_disk, is_in_conflict: false, change }
+    }
+
+    #[cfg(target_family = "wasm")]
+    fn await_change(_: &Context, _: PathBuf, _: Option<String>) -> Option<Task<String>> {
+        None
+    }
+
+    #[cfg(not(target_family = "wasm"))]
+    fn await_change(ctx: &Context, path: PathBuf, known: Option<String>) -> Option<Task<String>> {
+        use crate::system;
+        /// How often the file is looked at.
+        const INTERVAL: std::time::Duration = std::time::Duration::from_millis(250);
+
         let change = Task::spawn(ctx, move |job| {
             let mut seen = None;
             loop {
-                system::sleep(WATCH_INTERVAL);
+                system::sleep(INTERVAL);
                 job.check()?;
                 let stamp = system::stamp(&path).ok();
                 if std::mem::replace(&mut seen, stamp) != stamp
@@ -64,7 +74,7 @@ impl Watch {
                 }
             }
         });
-        Self { file: file.to_owned(), on_disk, is_in_conflict: false, change }
+        Some(change)
     }
 }
 
@@ -75,6 +85,11 @@ impl Default for Editor {
 }
 
 impl Editor {
+    /// Has the grammar's file read again.
+    pub fn forget_file(&mut self) {
+        self.watch = None;
+    }
+
     /// Says whether the text was changed.
     fn text_area(&mut self, ui: &mut Ui, text: &mut String, fault: Option<&Error>) -> bool {
         // A translation can be read and copied. Its lines are not those that the messages name.
@@ -136,7 +151,7 @@ impl App {
             self.editor.watch = file.map(|file| Watch::new(ctx, file, files::read_text(file).ok()));
         }
         let Some(watch) = &mut self.editor.watch else { return };
-        let Some(Ok(new)) = watch.change.poll() else { return };
+        let Some(Ok(new)) = watch.change.as_ref().and_then(Task::poll) else { return };
         let own = source.and_then(|source| source.text.as_ref());
         let is_same = own == Some(&new);
         let is_edited = own.is_some() && own != watch.on_disk.as_ref();

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use eframe::egui::{IconData, Ui, vec2};
+use eframe::egui::{Ui, vec2};
 use image::{RgbaImage, imageops};
 
 use super::form::Form;
@@ -56,7 +56,9 @@ impl Swatch {
 }
 
 /// The window's icon: a leaf.
-pub fn icon() -> IconData {
+#[cfg(not(target_family = "wasm"))]
+pub fn icon() -> eframe::egui::IconData {
+    use eframe::egui::IconData;
     let rgba = Swatch::Leaf(0).picture().map(RgbaImage::into_raw);
     rgba.map_or_else(|_| IconData::default(), |rgba| IconData { rgba, width: PIXELS, height: PIXELS })
 }

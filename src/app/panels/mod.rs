@@ -10,7 +10,9 @@ mod part;
 use eframe::egui::Ui;
 
 pub use form::Schemas;
-pub use look::{Textures, icon};
+pub use look::Textures;
+#[cfg(not(target_family = "wasm"))]
+pub use look::icon;
 
 use super::document::Document;
 use super::widgets::{hint, tabs};

@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Growth;
 use super::machine::string_index;
 use super::warning::Warning;
+use super::{Grammar, Growth};
 use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::system;
@@ -21,6 +21,24 @@ use crate::{files, mesh};
 /// Whether an organ that is given no colour takes the turtle's.
 pub fn needs_color(shape: &Arc<Shape>) -> bool {
     shape.texture.is_none() || built_in::is_grey(shape)
+}
+
+impl Grammar {
+    /// Every file that it might read as an organ or a picture, if it stood in `folder`. Any string
+    /// can reach `~` or `texture` as an argument, so all of them count.
+    pub(crate) fn file_names(&self, folder: &Path) -> Vec<String> {
+        let declared = self.organs.iter().flat_map(|organ| organ.texture.iter().chain([&organ.mesh]));
+        let names = declared.chain(self.program.strings.iter().map(|(string, _)| string));
+        let as_file = |name: &String| {
+            if name.contains(['.', '/', '\\', ':']) {
+                return Some(name.clone());
+            }
+            // A bare word is a colour or a built-in organ, unless a file has that name.
+            let mesh = built_in::shape(name).is_none().then(|| format!("{name}.obj"));
+            mesh.into_iter().chain([name.clone()]).find(|file| system::is_file(folder.join(file)))
+        };
+        names.filter_map(as_file).collect()
+    }
 }
 
 /// The pictures that `texture` has chosen so far along a branch.

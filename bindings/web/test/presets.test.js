@@ -1,0 +1,23 @@
+// The site's program grows what the desktop's does. WebAssembly computes alike in every engine, so Node runs it.
+
+import assert from "node:assert/strict";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { gunzipSync } from "node:zlib";
+import { SITE, desktop, farthestApart } from "./driver.js";
+
+const glue = await import(`data:text/javascript;base64,${readFileSync(join(SITE, "arborlab.js"), "base64")}`);
+glue.initSync({ module: gunzipSync(readFileSync(join(SITE, "arborlab.bin"))) });
+const folder = mkdtempSync(join(tmpdir(), "arborlab-"));
+after(() => rmSync(folder, { recursive: true }));
+
+const { presets, gardens } = JSON.parse(desktop("list", "--json"));
+for (const name of new Set([...presets, ...gardens])) {
+  test(`${name} is within 1 mm of the desktop's`, () => {
+    desktop("grow", name, "-o", join(folder, "tree.csv"));
+    const apart = farthestApart(Buffer.from(glue.grow(name, "tree.csv")), readFileSync(join(folder, "tree.csv")));
+    assert.ok(apart <= 0.001, `a node is ${apart} m away`);
+  });
+}
