@@ -7,7 +7,7 @@ use glam::Vec3;
 use crate::error::Result;
 use crate::files;
 use crate::job::Job;
-use crate::render::{Backdrop, Coloring, Detail, Film, Gpu, Renderer, View, check_size};
+use crate::render::{Backdrop, Coloring, Detail, Film, Gpu, Renderer, Shot, View, check_size};
 use crate::scene::Scene;
 
 const STILL_SIZE: [u32; 2] = [1200, 900];
@@ -89,27 +89,20 @@ impl PictureOptions {
     }
 
     fn view(&self, scene: &Scene, size: [u32; 2], orbits: bool) -> View {
-        let mut view = View::of(scene, size);
-        let aspect = size[0] as f32 / size[1] as f32;
-        let camera = &mut view.camera;
-        if let Some([yaw, pitch]) = self.camera {
-            camera.orbit(yaw - camera.yaw, pitch - camera.pitch);
-            camera.frame(scene, aspect);
-        }
-        if orbits {
-            camera.frame_orbit(scene, aspect);
-        }
-        camera.target = self.target.map_or(camera.target, Vec3::from);
-        camera.zoom(self.zoom.recip());
-        [view.sun_bearing, view.sun_height] = self.sun.unwrap_or([view.sun_bearing, view.sun_height]);
-        View {
-            backdrop: self.backdrop.unwrap_or(view.backdrop),
-            coloring: self.color,
+        let shot = Shot {
+            backdrop: self.backdrop,
+            coloring: Some(self.color),
+            camera: self.camera,
+            target: self.target.map(Vec3::from),
+            zoom: Some(self.zoom),
+            sun: self.sun,
             detail: self.detail.unwrap_or_default(),
             ghost: self.ghost,
-            shadows: view.shadows && !self.no_shadows,
-            ..view
-        }
+            no_shadows: self.no_shadows,
+            no_leaves: false,
+            orbits,
+        };
+        shot.view(scene, size)
     }
 }
 

@@ -16,6 +16,7 @@ mod foliage;
 mod framing;
 mod gpu;
 mod gpu_scene;
+mod layers;
 mod lens;
 mod model;
 mod occlusion;
@@ -28,6 +29,7 @@ mod readback;
 mod records;
 mod renderer;
 mod shadows;
+mod shot;
 mod sketch;
 #[cfg(test)]
 mod tests;
@@ -42,9 +44,11 @@ pub use device::silence_lost_device_panics;
 pub use film::Film;
 pub use framing::{is_flat, outline};
 pub use gpu::Gpu;
+pub use layers::Layers;
 pub use picking::Pick;
 pub use picture::check_size;
 #[cfg(feature = "chart")]
 pub(crate) use picture::save_picture;
 pub use renderer::Renderer;
+pub use shot::Shot;
 pub use view::{Backdrop, Detail, Hit, View};

@@ -13,6 +13,8 @@ use crate::scene::Scene;
 
 /// The farthest from a pixel that a branch is looked for, in pixels.
 const MAX_REACH: u32 = 64;
+/// Set in the tag of a leaf or another organ.
+pub const ORGAN_BIT: u32 = 1 << 31;
 
 /// A question to the device: which branch is nearest to a pixel?
 pub struct Pick {
@@ -37,8 +39,9 @@ impl Pick {
 
 /// What is at each pixel of an id pass. A tag is one more than the instance, and 0 is nothing.
 pub fn hits(bytes: &[u8]) -> impl Iterator<Item = Option<Hit>> {
-    let hit =
-        |[tag, node]: [u32; 2]| Some(Hit { instance: tag.checked_sub(1)? as usize, node: node as usize });
+    let hit = |[tag, node]: [u32; 2]| {
+        Some(Hit { instance: (tag & !ORGAN_BIT).checked_sub(1)? as usize, node: node as usize })
+    };
     bytes.chunks(size_of::<[u32; 2]>()).map(bytemuck::pod_read_unaligned).map(hit)
 }
 
@@ -81,6 +84,18 @@ impl Renderer {
         corner: [i32; 2],
         size: [u32; 2],
     ) -> Result<Readback> {
+        Ok(self.draw_ids_and_depth(scene, view, whole, corner, size)?.0)
+    }
+
+    /// The same, with the depth of what each id was drawn for.
+    pub(super) fn draw_ids_and_depth(
+        &mut self,
+        scene: &Scene,
+        view: &View,
+        whole: [u32; 2],
+        corner: [i32; 2],
+        size: [u32; 2],
+    ) -> Result<(Readback, wgpu::TextureView)> {
         let gpu = &self.gpu;
         let readback = gpu.device.catch_errors(|| {
             self.gpu_scene.set(gpu, scene, view);
@@ -92,7 +107,7 @@ impl Renderer {
             let mut encoder = gpu.device.encoder("picking");
             let targets = Targets { color: Some((&ids, None, wgpu::Color::TRANSPARENT)), depth: &depth };
             pass.encode(&mut encoder, targets, self.gpu_scene.surroundings(view), None);
-            Ok(Readback::of_texture(&gpu.device, encoder, ids.texture()))
+            Ok((Readback::of_texture(&gpu.device, encoder, ids.texture()), depth))
         });
         readback.inspect_err(|_| self.reset())
     }

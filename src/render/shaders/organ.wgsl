@@ -108,7 +108,8 @@ fn cut_out(in: Blade) {
 @fragment
 fn ids(in: Blade) -> @location(0) vec2u {
     cut(in.uv);
-    return in.id;
+    // The top bit of the tag tells an organ from wood: `ORGAN_BIT` in picking.rs.
+    return in.id | vec2u(0x80000000u, 0u);
 }
 
 @fragment
