@@ -15,6 +15,9 @@ use crate::job::Job;
 use crate::recipe::{Grower, Plant, Recipe};
 use crate::rng::mix;
 
+/// The releases whose runs still count, newest first. Their recipes grow the same trees in this one.
+const EARLIER_VERSIONS: [&str; 1] = ["0.1.0"];
+
 /// Every `count`th run, from the `index`th. Shards count from 1.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Shard {
@@ -49,6 +52,8 @@ pub struct Sweep<'a> {
     programs: Vec<Program>,
     /// The key of each run, by point and then by seed.
     keys: Vec<String>,
+    /// The keys that the earlier versions gave each run.
+    earlier_keys: Vec<[String; EARLIER_VERSIONS.len()]>,
     /// Each run, once the sweep is gathered.
     records: Vec<Record>,
 }
@@ -71,6 +76,7 @@ impl<'a> Sweep<'a> {
         let mut unused: Vec<&str> = programs.iter().map(Program::name).collect();
         let mut contents = HashMap::<PathBuf, u64>::new();
         let mut keys = Vec::new();
+        let mut earlier_keys = Vec::new();
         for point in 0..study.points() {
             job.check()?;
             let recipe = study.recipe(point, grower.registry())?;
@@ -100,23 +106,32 @@ impl<'a> Sweep<'a> {
                 text +=
                     &format!("{} {:?}", hash(reference.envelope.as_bytes()), reference.form.slenderness());
             }
-            let version = env!("CARGO_PKG_VERSION");
             let limits = job.limits();
-            text += &format!("{version} {} {} {}", study.repeats, limits.branches, limits.modules);
-            let shared = hash(text.as_bytes());
-            keys.extend(study.seeds.iter().map(|seed| format!("{shared:016x}-{seed}")));
+            let hash_in = |version: &str| {
+                hash(
+                    format!("{text}{version} {} {} {}", study.repeats, limits.branches, limits.modules)
+                        .as_bytes(),
+                )
+            };
+            let own = hash_in(env!("CARGO_PKG_VERSION"));
+            let earlier = EARLIER_VERSIONS.map(hash_in);
+            for seed in &study.seeds {
+                let key = |shared: u64| format!("{shared:016x}-{seed}");
+                keys.push(key(own));
+                earlier_keys.push(earlier.map(key));
+            }
         }
         if let Some(name) = unused.first() {
             return Err(Error::input(format!(
                 "the study does not use `{name}`; give it `generator = \"{name}\"`"
             )));
         }
-        Ok(Self { study, grower, job, programs, keys, records: Vec::new() })
+        Ok(Self { study, grower, job, programs, keys, earlier_keys, records: Vec::new() })
     }
 
     /// Makes a shard's runs that `folder` does not hold yet. Returns how many it made and found.
     pub fn run(&self, shard: Shard, folder: &Path) -> Result<(usize, usize)> {
-        let done = journal::read([folder])?;
+        let done = self.finished_in([folder])?;
         let (found, wanted): (Vec<usize>, Vec<usize>) = (shard.index - 1..self.keys.len())
             .step_by(shard.count)
             .partition(|&run| done.contains_key(&self.keys[run]));
@@ -167,7 +182,7 @@ impl<'a> Sweep<'a> {
 
     /// Collects every run from some folders. Fails if any is missing.
     pub fn gather<'p>(&mut self, folders: impl IntoIterator<Item = &'p Path>) -> Result<()> {
-        let done = journal::read(folders)?;
+        let done = self.finished_in(folders)?;
         self.records = self.keys.iter().filter_map(|key| done.get(key).cloned()).collect();
         match self.keys.iter().position(|key| !done.contains_key(key)) {
             Some(first) => Err(Error::input(format!(
@@ -178,6 +193,25 @@ impl<'a> Sweep<'a> {
             ))),
             None => Ok(()),
         }
+    }
+
+    /// The runs in some folders' journals. One that an earlier version made is also under today's key.
+    fn finished_in<'p>(
+        &self,
+        folders: impl IntoIterator<Item = &'p Path>,
+    ) -> Result<HashMap<String, Record>> {
+        let mut done = journal::read(folders)?;
+        for (key, earlier) in self.keys.iter().zip(&self.earlier_keys) {
+            let old = earlier.iter().find_map(|key| done.get(key)).filter(|_| !done.contains_key(key));
+            if let Some(record) = old.cloned() {
+                self.job.warn(format!(
+                    "runs of arborlab {} are reused, with its times and its figures; a new folder makes them anew",
+                    record.machine.arborlab
+                ));
+                done.insert(key.clone(), record);
+            }
+        }
+        Ok(done)
     }
 
     /// The outcome of each seed at one of the study's [points](Study::points); none until it is gathered.

@@ -47,6 +47,32 @@ fn version_1_plants_open() {
     }
 }
 
+/// The first release wrote these recipes, and the skeleton that it grew from each file.
+#[test]
+fn files_of_the_first_release_grow_the_trees_that_it_grew() {
+    let folder = Folder::new();
+    for name in ["pulled.toml", "bent.toml", "six-numbers.txt"] {
+        let path = fixture_path("version-1/grown").join(name);
+        folder.run(&format!("grow {} -o new.csv", fixture(&format!("version-1/grown/{name}"))));
+        folder.write("old.csv", fs::read(path.with_extension("csv")).unwrap());
+        let [new, old] = ["new.csv", "old.csv"].map(|name| folder.table(name));
+        assert_eq!(new.len(), old.len(), "{name}");
+        for (new, old) in new.iter().zip(&old) {
+            for column in ["parent", "x", "y", "z", "radius"] {
+                let [new, old] = [new, old].map(|row| row[column].parse::<f64>().unwrap());
+                assert!((new - old).abs() < 1e-3, "{name}: {column} is {new}, and was {old}");
+            }
+        }
+    }
+}
+
+#[test]
+fn voxels_are_still_written_as_in_version_1() {
+    let folder = Folder::new();
+    folder.run("voxelize sphere --resolution 8 -o sphere.binvox");
+    assert_eq!(folder.read("sphere.binvox"), fs::read(fixture_path("version-1/sphere.binvox")).unwrap());
+}
+
 #[test]
 fn skeletons_are_still_written_as_in_version_1() {
     let folder = Folder::new();
@@ -102,6 +128,23 @@ fn a_version_1_study_runs() {
         let angle: f64 = run["set_angle"].parse().unwrap();
         assert_near(run["height"].parse().unwrap(), 2.0 + 3.0 * angle.to_radians().cos(), 1e-3);
     }
+}
+
+/// The first release wrote each shard of the study in a folder of its own.
+#[test]
+fn the_journals_of_the_first_release_merge_and_are_gone_on_from() {
+    let folder = Folder::new();
+    let [study, first, second] =
+        ["study.toml", "shard-1", "shard-2"].map(|name| fixture(&format!("version-1/{name}")));
+    folder.run(&format!("sweep {study} --no-pictures -o merged --merge {first} {second}"));
+    assert_eq!(folder.table("merged/runs.csv").len(), 12);
+    assert!(folder.text("merged/report.html").contains("arborlab 0.1.0"));
+
+    let journal = fs::read_to_string(fixture_path("version-1/shard-1/journal/shard-1-of-2.jsonl")).unwrap();
+    fs::create_dir_all(folder.path("half/journal")).unwrap();
+    folder.write("half/journal/old.jsonl", journal);
+    let counts = folder.json(&format!("sweep {study} --no-pictures -o half"));
+    assert_eq!([&counts["made"], &counts["reused"]], [6, 6]);
 }
 
 #[test]
