@@ -10,7 +10,6 @@ use super::method_options::MethodOptions;
 use super::plant_options::{parse_setting, parse_up};
 use crate::chart::write_comparison;
 use crate::error::{Error, Result};
-use crate::files::OutputFolder;
 use crate::generators::Registry;
 use crate::geom::Up;
 use crate::metrics::stats::significant;
@@ -82,9 +81,8 @@ pub struct Args {
 pub fn run(args: Args, shell: &Shell) -> Result<()> {
     let (programs, grower) = args.methods.programs(shell)?;
     let comparison = shell.with_progress(|| plan(&args, programs, grower.registry(), shell))?;
-    // A folder that cannot take the results is refused before the work.
     shell.inputs.add(comparison.crowns.iter().map(|crown| &crown.shape));
-    OutputFolder::open(&args.output, &[])?;
+    comparison.check_output(&args.output)?;
     let results = shell.with_progress(|| {
         let mut results = comparison.run(&grower, &shell.job, &mut |_| {})?;
         if args.no_pictures {
@@ -142,10 +140,7 @@ fn plan(args: &Args, programs: Vec<Program>, registry: &Registry, shell: &Shell)
     comparison.crowns.iter_mut().for_each(|crown| args.placing.apply(crown, args.up));
 
     if args.generators.is_empty() {
-        let needs_crown =
-            |entry: &Entry| registry.get(entry.label()).is_ok_and(|generator| generator.needs_crown());
-        let has_crown = comparison.crowns.is_empty() || !comparison.crowns.iter().all(CrownSpec::is_none);
-        comparison.entries.retain(|entry| has_crown || !needs_crown(entry));
+        comparison.drop_entries_without_a_crown(registry);
     } else {
         let entries = items(&args.generators).map(|text| Entry::parse(&text, registry, &shell.job));
         comparison.entries = entries.collect::<Result<_>>()?;

@@ -2,7 +2,7 @@
 
 use crate::geom::Up;
 use crate::params::Value;
-use crate::recipe::CrownSpec;
+use crate::recipe::{CrownSpec, Placing};
 
 #[derive(clap::Args, Default, PartialEq)]
 pub struct CrownOptions {
@@ -44,16 +44,19 @@ impl CrownOptions {
         options.into_iter().find(|(_, is_given)| *is_given).map(|(name, _)| name)
     }
 
+    pub fn placing(&self) -> Placing {
+        Placing {
+            size: self.crown_size,
+            base: self.crown_base,
+            at: self.crown_at,
+            turn: self.crown_turn,
+            as_is: self.crown_as_is,
+            resolution: self.resolution,
+        }
+    }
+
     pub fn apply(&self, crown: &mut CrownSpec, up: Option<Up>) {
-        let is_sized = self.crown_size.or(self.crown_base).is_some();
-        crown.as_is = self.crown_as_is || (crown.as_is && !is_sized);
-        crown.size = self.crown_size.unwrap_or(crown.size);
-        crown.base = self.crown_base.unwrap_or(crown.base);
-        crown.at = self.crown_at.unwrap_or(crown.at);
-        crown.turn = self.crown_turn.unwrap_or(crown.turn);
-        crown.resolution = self.resolution.unwrap_or(crown.resolution);
-        crown.up = up.unwrap_or(crown.up);
-        crown.always_y_up |= up == Some(Up::Y) && crown.is_skeleton();
+        self.placing().apply(crown, up);
     }
 }
 

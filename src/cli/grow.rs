@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::export_options::ExportOptions;
 use super::picture_options::PictureOptions;
-use super::plant_options::{PlantOptions, warn_of_size_parameter};
+use super::plant_options::PlantOptions;
 use super::{Shell, unused_options};
 use crate::content::{Content, Grown};
 use crate::error::{Error, Result};
@@ -118,7 +118,7 @@ pub fn run(args: Args, shell: &Shell) -> Result<()> {
                 && toml_file.is_some()
                 && recipe.size().is_some()
             {
-                warn_of_size_parameter(plant, recipe.parameters.keys().map(String::as_str), job);
+                plant.warn_of_size_parameter(recipe.parameters.keys().map(String::as_str), job);
             }
             report(plant, shell)
         }

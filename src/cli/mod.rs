@@ -19,6 +19,7 @@ mod tune;
 mod unused_options;
 mod voxelize;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -97,7 +98,13 @@ enum Command {
 
 /// Runs the program on the process's arguments, with these generators.
 pub fn main(registry: Registry) -> ExitCode {
-    let matches = Cli::command().get_matches();
+    main_with(std::env::args_os(), registry)
+}
+
+/// The same on other arguments, of which the first is the program's name. It takes over the process's
+/// Ctrl+C, and ends the process if the arguments are wrong.
+pub fn main_with(arguments: impl IntoIterator<Item = OsString>, registry: Registry) -> ExitCode {
+    let matches = Cli::command().get_matches_from(arguments);
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let given = unused_options::given(&Cli::command(), &matches);
     let limits = Limits { modules: cli.max_modules, branches: cli.max_branches.min(u32::MAX as usize / 2) };

@@ -10,8 +10,8 @@ use crate::garden::Garden;
 use crate::generators::{Registry, SourceKind};
 use crate::geom::Up;
 use crate::job::Job;
-use crate::params::{self, Param, Settings, Value};
-use crate::recipe::{Grower, Plant, Recipe, Size};
+use crate::params::{self, Value};
+use crate::recipe::{Grower, Overrides, Plant, Recipe};
 
 #[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "The plant")]
@@ -63,44 +63,21 @@ pub struct PlantOptions {
 
 impl PlantOptions {
     /// The recipe with these options laid over it, but for the edits, which [`grow`](Self::grow) adds.
-    pub fn apply(&self, mut recipe: Recipe, registry: &Registry) -> Result<Recipe> {
-        if let Some(name) = &self.generator {
-            recipe = recipe.with_generator(name, registry)?;
-        }
-        for file in &self.scan {
-            recipe = recipe.with_scan(file, registry)?;
-        }
-        if let Some(shape) = &self.crown {
-            recipe = recipe.with_crown(shape);
-        }
-        if self.placing.first_given().is_some() && recipe.crown.is_none() {
-            if !recipe.find_generator(registry)?.needs_crown() {
-                return Err(Error::input("there is no crown to size or place; name one with --crown"));
-            }
-            recipe.crown = Some(Default::default());
-        }
-        if let Some(crown) = &mut recipe.crown {
-            self.placing.apply(crown, self.up);
-        }
-        if let Some(up) = self.up.filter(|_| recipe.reads(registry) == Some(SourceKind::Skeleton)) {
-            recipe = recipe.with("up", up.name());
-        }
-        if let Some(pick) = &self.pick {
-            if params::find(&recipe.schema(registry)?, "pick").is_ok() {
-                recipe = recipe.with("pick", pick.as_str());
-            } else if let Some(crown) = recipe.crown.as_mut().filter(|crown| crown.is_skeleton()) {
-                crown.pick = pick.clone();
-            } else {
-                return Err(Error::input("--pick chooses within a file that holds several trees or systems"));
-            }
-        }
-        recipe.seed = self.seed.unwrap_or(recipe.seed);
-        recipe.age = self.age.unwrap_or(recipe.age);
-        if let Some(size) = self.branches.map(Size::Branches).or(self.length.map(Size::Length)) {
-            recipe = recipe.with_size(Some(size));
-        }
-        self.set_in(&recipe.schema(registry)?, &mut recipe.parameters)?;
-        Ok(recipe)
+    pub fn apply(&self, recipe: Recipe, registry: &Registry) -> Result<Recipe> {
+        let overrides = Overrides {
+            generator: self.generator.clone(),
+            scans: self.scan.clone(),
+            crown: self.crown.clone(),
+            placing: self.placing.placing(),
+            up: self.up,
+            pick: self.pick.clone(),
+            branches: self.branches,
+            length: self.length,
+            seed: self.seed,
+            age: self.age,
+            settings: self.settings(),
+        };
+        overrides.apply(recipe, registry)
     }
 
     /// A plant or a garden with these options laid over it.
@@ -142,7 +119,7 @@ impl PlantOptions {
     pub fn grow(&self, recipe: &Recipe, grower: &Grower, job: &Job) -> Result<Plant> {
         let plant = self.edits.grow(recipe, grower, job)?;
         let keys = self.set.iter().map(|(key, _)| key.as_str());
-        warn_of_size_parameter(&plant, keys.chain(self.iterations.map(|_| "iterations")), job);
+        plant.warn_of_size_parameter(keys.chain(self.iterations.map(|_| "iterations")), job);
         if self.time.is_some() && plant.params.number("wind.speed") == 0.0 {
             job.warn("--time has no effect, since there is no wind; add --wind");
         }
@@ -179,30 +156,23 @@ impl PlantOptions {
         if let Some(seed) = self.seed {
             garden.reseed(seed);
         }
-        self.set_in(&Garden::schema(), &mut garden.parameters)?;
+        let schema = Garden::schema();
+        for (key, value) in self.settings() {
+            let param = params::find(&schema, &key)?;
+            garden.parameters.insert(param.name.clone(), param.accept(&value)?);
+        }
         Ok(garden)
     }
 
-    fn set_in(&self, schema: &[Param], settings: &mut Settings) -> Result<()> {
+    /// The parameters of `--set`, and then those that have flags of their own.
+    fn settings(&self) -> Vec<(String, Value)> {
         let flags = [
             ("iterations", self.iterations.map(f64::from)),
             ("wind.speed", self.wind),
             ("wind.time", self.time),
         ];
         let flags = flags.into_iter().filter_map(|(key, value)| Some((key.to_owned(), Value::from(value?))));
-        for (key, value) in self.set.iter().cloned().chain(flags) {
-            let param = params::find(schema, &key)?;
-            settings.insert(param.name.clone(), param.accept(&value)?);
-        }
-        Ok(())
-    }
-}
-
-/// Warns if one of some keys that were set is the parameter that calibration has set instead.
-pub fn warn_of_size_parameter<'a>(plant: &Plant, mut keys: impl Iterator<Item = &'a str>, job: &Job) {
-    if let Some(name) = plant.size_parameter().filter(|name| keys.any(|key| key.eq_ignore_ascii_case(name))) {
-        let size = if plant.recipe().branches.is_some() { "branches" } else { "length" };
-        job.warn(format!("`{name}` has no effect, since `{size}` chooses its value; leave one of them out"));
+        self.set.iter().cloned().chain(flags).collect()
     }
 }
 

@@ -114,7 +114,8 @@ impl Recipe {
         paths_seen_by(|map| self.clone().map_paths(map))
     }
 
-    pub(crate) fn map_paths(&mut self, map: &dyn Fn(&str) -> String) {
+    /// Changes the path of each of its [files](Self::files), as when they have moved.
+    pub fn map_paths(&mut self, map: &dyn Fn(&str) -> String) {
         if let Some(crown) = self.crown.as_mut().filter(|crown| crown.names_a_file()) {
             crown.shape = map(&crown.shape);
         }

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::command::{self, inert_path};
 use super::{Entry, Program, Reference};
 use crate::error::Result;
+use crate::files::{Inputs, OutputFolder};
 use crate::generators::{Generator, Registry};
 use crate::job::Job;
 use crate::params::{self, Value};
@@ -94,6 +95,21 @@ impl Comparison {
         self.programs.push(program);
     }
 
+    /// If every crown is `none`, leaves out the generators that cannot grow without one.
+    pub fn drop_entries_without_a_crown(&mut self, registry: &Registry) {
+        let needs_crown =
+            |entry: &Entry| registry.get(entry.label()).is_ok_and(|generator| generator.needs_crown());
+        let has_crown = self.crowns.is_empty() || !self.crowns.iter().all(CrownSpec::is_none);
+        self.entries.retain(|entry| has_crown || !needs_crown(entry));
+    }
+
+    /// Refuses, before the work, a folder that cannot take the results.
+    pub fn check_output(&self, folder: &Path) -> Result<()> {
+        let inputs = Inputs::watch();
+        inputs.add(self.crowns.iter().map(|crown| &crown.shape));
+        OutputFolder::open(folder, &[]).map(drop)
+    }
+
     /// Sets a parameter in every entry that has it. Fails if none has.
     pub fn set(&mut self, key: &str, value: &Value, registry: &Registry) -> Result<()> {
         let schemas =
@@ -173,6 +189,7 @@ impl Comparison {
         if let Some(evaluations) = self.tuning {
             add("--tune", evaluations.to_string());
         }
+        (!self.programs.iter().any(Program::is_function)).then_some(())?;
         words.extend(Program::options(&self.programs));
         words.extend(self.shared_options()?);
         words.extend(self.leaves.then(|| "--leaves".into()));

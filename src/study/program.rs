@@ -1,7 +1,9 @@
-//! Any program as a generator. `docs/your-method.md` gives the protocol.
+//! Any program or function as a generator that is told its size. `docs/your-method.md` gives the protocol.
 //!
 //! A [`Program`] is made only from a command that the user gives, and no file can name a command.
 
+use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -12,26 +14,43 @@ use serde_json::json;
 use crate::error::{Error, Result};
 use crate::generators::{Generator, Registry, Request, Source};
 use crate::geom::Up;
+use crate::job::Job;
 use crate::params::{Param, Schema};
 use crate::recipe::{Recipe, Size};
 use crate::system::{self, ScratchFolder, lock};
 use crate::tree::Tree;
 use crate::voxel::Crown;
-use crate::{files, skeleton};
+use crate::{files, rng, skeleton};
 
 const PROTOCOL: u32 = 1;
 /// A program gets two points for each branch that is asked for, and at least so many.
 const LEAST_POINTS: usize = 20_000;
 
-/// A command that grows trees.
+/// A command or a function that grows trees.
 #[derive(Debug, Clone)]
 pub struct Program {
     name: String,
-    command: String,
-    words: Vec<String>,
+    runs: Runs,
     timeout: Duration,
     /// What its last run cost. Clones share it, since a registry holds one of them.
     cost: Arc<Mutex<Option<Cost>>>,
+}
+
+#[derive(Clone)]
+enum Runs {
+    Command { text: String, words: Vec<String> },
+    Function(Arc<Function>),
+}
+
+type Function = dyn Fn(&Crown, Size, u64, &Job) -> Result<(Tree, f64)> + Send + Sync + RefUnwindSafe;
+
+impl fmt::Debug for Runs {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Command { text, .. } => text.fmt(f),
+            Self::Function(_) => f.write_str("a function"),
+        }
+    }
 }
 
 /// Whose clock a time is from.
@@ -43,6 +62,8 @@ pub enum Clock {
     Reported,
     /// It is the whole process's, with starting, reading and writing.
     WholeProcess,
+    /// It is that of one call of a function.
+    Call,
 }
 
 impl Clock {
@@ -51,6 +72,7 @@ impl Clock {
         match self {
             Self::Reported => "its own report",
             Self::WholeProcess => "the whole process",
+            Self::Call => "its call",
         }
     }
 }
@@ -71,23 +93,39 @@ impl Program {
         let (name, command) =
             text.split_once('=').ok_or_else(|| Error::input("write a method as NAME=COMMAND"))?;
         let name = name.trim();
+        // Windows separates folders with what a shell takes for an escape.
+        let words = shlex::split(&if cfg!(windows) { command.replace('\\', "/") } else { command.into() });
+        let words = words
+            .filter(|words| !words.is_empty())
+            .ok_or_else(|| Error::input(format!("the command of `{name}` is empty, or has an open quote")))?;
+        Self::new(name, Runs::Command { text: command.into(), words })
+    }
+
+    /// A function of the crown, the size and the seed, such as one in another language. It returns its
+    /// tree and the milliseconds that it took. It has no timeout, and its memory is not counted.
+    pub fn of_function(
+        name: &str,
+        function: impl Fn(&Crown, Size, u64, &Job) -> Result<(Tree, f64)> + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Result<Self> {
+        Self::new(name, Runs::Function(Arc::new(function)))
+    }
+
+    fn new(name: &str, runs: Runs) -> Result<Self> {
         if !name.starts_with(char::is_alphanumeric) || name.contains([',', ':', ' ', '/']) {
             return Err(Error::input(format!(
                 "`{name}` cannot name a method; use letters, digits, `-` and `_`"
             )));
         }
-        // Windows separates folders with what a shell takes for an escape.
-        let words = shlex::split(&if cfg!(windows) { command.replace('\\', "/") } else { command.into() });
-        let words = words.filter(|words| !words.is_empty());
-        Ok(Self {
-            words: words.ok_or_else(|| {
-                Error::input(format!("the command of `{name}` is empty, or has an open quote"))
-            })?,
-            name: name.into(),
-            command: command.into(),
-            timeout: Duration::from_secs_f64(Self::USUAL_TIMEOUT),
-            cost: Arc::default(),
-        })
+        let timeout = Duration::from_secs_f64(Self::USUAL_TIMEOUT);
+        Ok(Self { name: name.into(), runs, timeout, cost: Arc::default() })
+    }
+
+    /// The uniform points in a crown that a program is given. They are shuffled, so that the first few are
+    /// uniform too.
+    pub fn points(crown: &Crown, count: usize, seed: u64) -> Vec<Vec3> {
+        let mut points = crown.scatter(count, seed);
+        points.shuffle(&mut rng::stream(seed, "points"));
+        points
     }
 
     /// The same, with so many seconds for each run.
@@ -110,14 +148,16 @@ impl Program {
         })
     }
 
-    /// The options that give some programs to `compare` or `sweep`.
+    /// The options that give some programs to `compare` or `sweep`. No option can give a function.
     pub fn options(programs: &[Self]) -> Vec<String> {
-        let methods = programs
-            .iter()
-            .flat_map(|program| ["--method".into(), format!("{}={}", program.name, program.command)]);
+        let methods = programs.iter().filter_map(|program| match &program.runs {
+            Runs::Command { text, .. } => Some(["--method".into(), format!("{}={text}", program.name)]),
+            Runs::Function(_) => None,
+        });
         let timeout = programs.iter().map(|program| program.timeout.as_secs_f64()).reduce(f64::max);
         let timeout = timeout.filter(|&seconds| seconds != Self::USUAL_TIMEOUT);
         methods
+            .flatten()
             .chain(timeout.into_iter().flat_map(|seconds| ["--timeout".into(), seconds.to_string()]))
             .collect()
     }
@@ -137,14 +177,19 @@ impl Program {
         }
     }
 
+    pub(super) fn is_function(&self) -> bool {
+        matches!(self.runs, Runs::Function(_))
+    }
+
     pub(super) fn take_cost(&self) -> Option<Cost> {
         lock(&self.cost).take()
     }
 
     /// Its words, and the contents of each that is a file, so that an edited script runs again.
     pub(super) fn identity(&self) -> Vec<u8> {
-        let contents = self.words.iter().filter_map(|word| files::read_bytes(word.as_ref()).ok());
-        self.words.join("\0").into_bytes().into_iter().chain(contents.flatten()).collect()
+        let Runs::Command { words, .. } = &self.runs else { return self.name.clone().into_bytes() };
+        let contents = words.iter().filter_map(|word| files::read_bytes(word.as_ref()).ok());
+        words.join("\0").into_bytes().into_iter().chain(contents.flatten()).collect()
     }
 }
 
@@ -169,9 +214,23 @@ impl Generator for Program {
     }
 
     fn grow(&self, request: &Request) -> Result<Tree> {
+        match &self.runs {
+            Runs::Command { words, .. } => self.run_command(words, request),
+            Runs::Function(function) => {
+                let (tree, ms) =
+                    function(request.required_crown()?, size_asked(request), request.seed, request.job)?;
+                *lock(&self.cost) = Some(Cost { ms, clock: Clock::Call, peak_bytes: None });
+                Ok(tree)
+            }
+        }
+    }
+}
+
+impl Program {
+    fn run_command(&self, words: &[String], request: &Request) -> Result<Tree> {
         let folder = ScratchFolder::new()?;
         write_request(request, &folder)?;
-        let words = [self.words.clone(), vec![folder.join("request.json").to_string_lossy().into()]].concat();
+        let words = [words, &[folder.join("request.json").to_string_lossy().into()]].concat();
         let finished = system::run_program(&words, self.timeout, || request.job.check())?;
 
         let report = serde_json::from_str::<serde_json::Value>(&finished.last_line).unwrap_or_default();
@@ -190,19 +249,24 @@ impl Generator for Program {
             let line = error.line().map_or(String::new(), |line| format!(", on line {line}"));
             Error::input(format!("its skeleton is invalid{line}: {}", error.cause()))
         })?;
-        Ok(skeleton.tree)
+        // The reader brings the root to the origin, which would take the tree out of its crown.
+        let mut tree = skeleton.tree;
+        tree.positions.iter_mut().for_each(|point| *point += skeleton.origin.as_vec3());
+        Ok(tree)
     }
+}
+
+fn size_asked(request: &Request) -> Size {
+    let length = request.params.number("length");
+    if length > 0.0 { Size::Length(length) } else { Size::Branches(request.params.count("branches")) }
 }
 
 fn write_request(request: &Request, folder: &ScratchFolder) -> Result<()> {
     let crown = request.required_crown()?;
     let branches = request.params.count("branches");
-    let length = request.params.number("length");
     files::write(&folder.join("crown.obj"), obj_text(crown))?;
     files::write_with(&folder.join("crown.binvox"), |out| Ok(crown.write_binvox(out)?))?;
-    // Shuffled, so that the first few are uniform too.
-    let mut points = crown.scatter((2 * branches).max(LEAST_POINTS), request.seed);
-    points.shuffle(&mut request.stream("points"));
+    let points = Program::points(crown, (2 * branches).max(LEAST_POINTS), request.seed);
     let rows: String = points.iter().map(|Vec3 { x, y, z }| format!("{x},{y},{z}\n")).collect();
     files::write(&folder.join("points.csv"), format!("x,y,z\n{rows}"))?;
 
@@ -211,10 +275,9 @@ fn write_request(request: &Request, folder: &ScratchFolder) -> Result<()> {
         "version": PROTOCOL, "seed": request.seed, "crown": path("crown.obj"), "points": path("points.csv"),
         "voxels": path("crown.binvox"), "output": path("tree.csv"),
     });
-    if length > 0.0 {
-        json["length"] = length.into();
-    } else {
-        json["branches"] = branches.into();
+    match size_asked(request) {
+        Size::Length(length) => json["length"] = length.into(),
+        Size::Branches(branches) => json["branches"] = branches.into(),
     }
     files::write(&folder.join("request.json"), format!("{json:#}\n"))
 }

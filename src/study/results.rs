@@ -115,6 +115,11 @@ impl Results {
         self.samples.clear();
     }
 
+    /// Leaves the memory figures out, as when other threads of the process have worked meanwhile.
+    pub fn drop_memory(&mut self) {
+        self.runs.iter_mut().for_each(|run| run.outcome.peak_bytes = None);
+    }
+
     /// A sentence that says so, if other programs took too much of the machine for timings to count.
     pub fn load_warning(&self) -> Option<String> {
         let percent = 100.0 * self.cores_free.filter(|&share| share < LEAST_SHARE)?;

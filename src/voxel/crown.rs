@@ -105,7 +105,7 @@ impl Crown {
     }
 
     /// A copy of the crown's surface, in the world.
-    pub(crate) fn surface(&self) -> Mesh {
+    pub fn surface(&self) -> Mesh {
         let mesh = &self.solid.surface;
         let positions = mesh.positions.iter().map(|point| self.to_world(mesh.origin + point.as_dvec3()));
         Mesh::new(positions.collect(), mesh.triangles.clone())

@@ -82,6 +82,16 @@ fn a_program_that_goes_wrong_is_a_failed_row_with_the_cause() {
 
 #[cfg(unix)]
 #[test]
+fn a_tree_whose_root_is_off_the_origin_stays_where_its_program_put_it() {
+    let folder = Folder::new();
+    // The box reaches 4 m to each side, so a pole at 5 m is all outside it.
+    script(&folder, "pole", "printf 'id,parent,x,y,z\\n0,-1,5,0,0\\n1,0,5,7,0\\n' > $(key output)");
+    folder.run(&format!("compare --generators pole --method 'pole=sh pole' --length 7 {SMALL} -o out"));
+    assert_eq!(folder.table("out/runs.csv")[0]["spill"], "1");
+}
+
+#[cfg(unix)]
+#[test]
 fn only_the_flag_runs_a_program_and_no_shell_sees_it() {
     let folder = Folder::new();
     let line = format!("compare --generators a --method 'a=echo > made' --branches 9 {SMALL} -o out");
