@@ -23,6 +23,10 @@ const MOST_CHARTED: usize = 8;
 /// removes what an earlier report left there. `command` is shown as the way to repeat it, unless it
 /// is empty.
 pub fn write_comparison(results: &Results, folder: &Path, command: &str, job: &Job) -> Result<()> {
+    pollster::block_on(write_comparison_async(results, folder, command, job))
+}
+
+pub(crate) async fn write_comparison_async(results: &Results, folder: &Path, command: &str, job: &Job) -> Result<()> {
     let mut report = Report::new(&title(results), folder)?;
     results.write_tables_into(&mut report.output, folder)?;
     report.page.verdict(&results.verdict());
@@ -35,7 +39,7 @@ pub fn write_comparison(results: &Results, folder: &Path, command: &str, job: &J
     }
     report.note_troubles(&results.runs.iter().map(|run| &run.outcome).collect::<Vec<_>>(), job);
     add_ranking(&mut report, results)?;
-    add_pictures(&mut report, results, job)?;
+    add_pictures(&mut report, results, job).await?;
     for (site, name) in results.sites.iter().map(|site| &site.name).enumerate().take(MOST_CHARTED) {
         report.page.heading(&format!("Speed and quality: {name}"));
         SiteCharts { results, site, name }.add_to(&mut report)?;
@@ -121,7 +125,7 @@ fn terms(results: &Results, run: &Run) -> String {
 }
 
 /// A row for each crown and size: the reference if there is one, and then each entry.
-fn add_pictures(report: &mut Report, results: &Results, job: &Job) -> Result<()> {
+async fn add_pictures(report: &mut Report, results: &Results, job: &Job) -> Result<()> {
     let mut rows = Vec::new();
     let mut titles = Vec::new();
     let mut cameras = 0..;
@@ -151,7 +155,7 @@ fn add_pictures(report: &mut Report, results: &Results, job: &Job) -> Result<()>
         rows.push(tiles);
         titles.push(terms(results, &row[0].0));
     }
-    if let Some(sheet) = report.draw_sheet(&rows, SHEET_COLUMNS, results.plan.leaves, job)? {
+    if let Some(sheet) = report.draw_sheet(&rows, SHEET_COLUMNS, results.plan.leaves, job).await? {
         report.page.heading("The trees");
         report.page.paragraph(&format!("Those of seed {}. (sheet.png)", results.plan.seeds[0]));
         for (title, row) in titles.iter().zip(&sheet.rows) {

@@ -22,7 +22,7 @@ impl Renderer {
         job: &Job,
     ) -> Result<()> {
         job.set_stage(format!("drawing {}", path.display()));
-        save_picture(self.picture_with_legend(scene, view, size, job)?, path)
+        save_picture(pollster::block_on(self.picture_with_legend(scene, view, size, job))?, path)
     }
 
     /// Like [`pixels`](Self::pixels), with that same legend.
@@ -33,17 +33,17 @@ impl Renderer {
         size: [u32; 2],
         job: &Job,
     ) -> Result<Vec<u8>> {
-        self.picture_with_legend(scene, view, size, job).map(RgbaImage::into_raw)
+        pollster::block_on(self.picture_with_legend(scene, view, size, job)).map(RgbaImage::into_raw)
     }
 
-    fn picture_with_legend(
+    pub(crate) async fn picture_with_legend(
         &mut self,
         scene: &Scene,
         view: &View,
         size: [u32; 2],
         job: &Job,
     ) -> Result<RgbaImage> {
-        let mut picture = self.picture(scene, view, size, job)?;
+        let mut picture = self.picture_async(scene, view, size, job).await?;
         if let Some(legend) = self.legend() {
             stamp(&mut picture, legend);
         }

@@ -46,7 +46,7 @@ impl Report {
     }
 
     /// Draws a contact sheet, and writes it as sheet.png. With no adapter it is left out.
-    pub fn draw_sheet<'a>(
+    pub async fn draw_sheet<'a>(
         &mut self,
         rows: &'a [Vec<Tile>],
         columns: usize,
@@ -56,7 +56,7 @@ impl Report {
         if rows.is_empty() || job.is_cancelled() {
             return Ok(None);
         }
-        match Sheet::draw(rows, columns, leaves, job) {
+        match Sheet::draw(rows, columns, leaves, job).await {
             Ok(sheet) => {
                 save_picture(
                     DynamicImage::from(sheet.joined()).into_rgba8(),

@@ -33,8 +33,8 @@ pub struct Sheet<'a> {
 
 impl<'a> Sheet<'a> {
     /// A row of more than `most_columns` tiles wraps.
-    pub fn draw(rows: &'a [Vec<Tile>], most_columns: usize, leaves: bool, job: &Job) -> Result<Self> {
-        let mut renderer = Renderer::new(&Gpu::new()?);
+    pub async fn draw(rows: &'a [Vec<Tile>], most_columns: usize, leaves: bool, job: &Job) -> Result<Self> {
+        let mut renderer = Renderer::new(&Gpu::new_async().await?);
         // Wrapped rows are made about equally long.
         let longest = rows.iter().map(Vec::len).max().unwrap_or(1).max(1);
         let columns = longest.div_ceil(longest.div_ceil(most_columns));
@@ -49,13 +49,20 @@ impl<'a> Sheet<'a> {
 
         job.set_stage("drawing the trees");
         let mut views = std::collections::BTreeMap::new();
-        let mut draw = |tile: &'a Tile| {
-            let Some(scene) = scene_of(tile) else { return Ok((tile, blank(side, side))) };
-            let view = views.entry(tile.camera).or_insert_with(|| view_from(tile.camera));
-            Ok((tile, renderer.picture(&scene, view, [side; 2], job)?.convert()))
-        };
-        let rows = rows.iter().map(|row| row.iter().map(&mut draw).collect()).collect::<Result<_>>()?;
-        Ok(Self { rows, columns, side })
+        let mut drawn = Vec::new();
+        for row in rows {
+            let mut pictures = Vec::new();
+            for tile in row {
+                let Some(scene) = scene_of(tile) else {
+                    pictures.push((tile, blank(side, side)));
+                    continue;
+                };
+                let view = views.entry(tile.camera).or_insert_with(|| view_from(tile.camera));
+                pictures.push((tile, renderer.picture_async(&scene, view, [side; 2], job).await?.convert()));
+            }
+            drawn.push(pictures);
+        }
+        Ok(Self { rows: drawn, columns, side })
     }
 
     /// All of them in one picture, each over its two lines.

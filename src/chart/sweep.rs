@@ -40,7 +40,7 @@ pub fn write_sweep(sweep: &Sweep, folder: &Path, pictures: bool, command: &str, 
             sweep.grid().iter().map(|row| row.iter().map(tile).collect()).collect::<Result<_>>()?;
         let caption = format!("The trees of seed {}, all from one camera. (sheet.png)", study.seeds[0]);
         // A grid's rows and columns have a meaning, so it does not wrap.
-        if let Some(sheet) = report.draw_sheet(&rows, usize::MAX, study.leaves, job)? {
+        if let Some(sheet) = pollster::block_on(report.draw_sheet(&rows, usize::MAX, study.leaves, job))? {
             report.page.picture(&sheet.joined(), &caption)?;
         }
     }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, Once, OnceLock};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::job::lock;
+use crate::system::IN_BROWSER;
 
 /// Whether any device of this process has been lost.
 static ANY_LOST: AtomicBool = AtomicBool::new(false);
@@ -70,6 +71,11 @@ impl Device {
     pub fn catch_errors<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
         self.check()?;
+        if IN_BROWSER {
+            // A scope would answer only after this call. The handler has the error for a later one.
+            let outcome = work();
+            return lock(&self.stray_error).take().map_or(outcome, |error| Err(failure(error)));
+        }
         // A shader that the driver cannot compile is an internal error, not one of validation.
         let scopes = [OutOfMemory, Internal, Validation].map(|filter| self.raw.push_error_scope(filter));
         let outcome = catch_unwind(AssertUnwindSafe(work));
@@ -91,7 +97,7 @@ impl Device {
         self.catch_errors(|| self.raw.poll(wgpu::PollType::Poll).map(drop).map_err(failure))
     }
 
-    /// Waits until everything that was submitted is done.
+    /// Waits until everything that was submitted is done. In a browser it returns at once.
     pub fn wait(&self) -> Result<()> {
         self.catch_errors(|| self.raw.poll(wgpu::PollType::wait_indefinitely()).map(drop).map_err(failure))
     }

@@ -75,6 +75,17 @@ impl Renderer {
         film: Film,
         job: &Job,
     ) -> Result<Vec<u8>> {
+        pollster::block_on(self.film_async(scene, view, size, film, job))
+    }
+
+    pub(crate) async fn film_async(
+        &mut self,
+        scene: &Scene,
+        view: &View,
+        size: [u32; 2],
+        film: Film,
+        job: &Job,
+    ) -> Result<Vec<u8>> {
         let film = film.checked()?;
         let size = check_size(size)?;
         let mut scene = scene.clone();
@@ -88,7 +99,7 @@ impl Renderer {
         for frame in 0..film.frames {
             job.advance(frame as f32 / film.frames as f32)?;
             let delay = Delay::from_numer_denom_ms(1000, film.rate);
-            let picture = self.picture(&scene, &view, size, job)?;
+            let picture = self.picture_async(&scene, &view, size, job).await?;
             encoder.encode_frame(Frame::from_parts(picture, 0, 0, delay)).map_err(encoding_failure)?;
             animation.advance(&mut scene, f64::from(film.rate).recip(), job)?;
             if film.turntable {

@@ -6,6 +6,7 @@ use super::device::{Device, failure};
 use super::pipelines::Pipelines;
 use super::textures::Textures;
 use crate::error::{Error, ErrorKind, Result};
+use crate::system::IN_BROWSER;
 use crate::texture::Texture;
 
 /// A graphics device, with the shaders and textures that its renderers share. Cloning it is cheap.
@@ -20,6 +21,10 @@ pub struct Gpu {
 impl Gpu {
     /// Opens the best adapter, within wgpu's default limits. It needs no display.
     pub fn new() -> Result<Self> {
+        pollster::block_on(Self::new_async())
+    }
+
+    pub(crate) async fn new_async() -> Result<Self> {
         let described = wgpu::InstanceDescriptor {
             backends: wgpu::Backends::PRIMARY,
             flags: wgpu::InstanceFlags::empty(),
@@ -30,9 +35,9 @@ impl Gpu {
             ..Default::default()
         };
         let instance = wgpu::Instance::new(described.with_env());
-        let adapter = pollster::block_on(instance.request_adapter(&options)).map_err(|_| Self::missing())?;
+        let adapter = instance.request_adapter(&options).await.map_err(|_| Self::missing())?;
         let described = wgpu::DeviceDescriptor { label: Some("arborlab"), ..Default::default() };
-        let (device, queue) = pollster::block_on(adapter.request_device(&described)).map_err(failure)?;
+        let (device, queue) = adapter.request_device(&described).await.map_err(failure)?;
         Self::wrap(&adapter, device, queue)
     }
 
@@ -49,6 +54,9 @@ impl Gpu {
 
     /// What to say when there is no adapter to draw with.
     pub(crate) fn missing() -> Error {
+        if IN_BROWSER {
+            return Error::new(ErrorKind::Device, "this browser gives no WebGPU adapter to draw with");
+        }
         Error::new(
             ErrorKind::Device,
             "no graphics adapter was found; install your card's Vulkan driver, or Mesa's software one \

@@ -1,5 +1,8 @@
 //! Drawing with wgpu, with no window. Pictures, tests and the window's view share this path.
 //!
+//! A browser cannot wait for the device. So inside the crate, each function that waits is a call
+//! of an `_async` one, which is what a browser runs.
+//!
 //! ```no_run
 //! # use arborlab::{Job, Recipe, Registry, grow, render::*, scene::Scene};
 //! let scene = Scene::from(grow(&Recipe::preset("oak")?, &Registry::default(), &Job::new())?);

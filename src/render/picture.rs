@@ -12,9 +12,10 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::files;
 use crate::job::Job;
 use crate::scene::Scene;
+use crate::system::IN_BROWSER;
 
 /// The longest side of a picture, in pixels.
-const MAX_SIDE: u32 = 16_384;
+const MAX_SIDE: u32 = if IN_BROWSER { 8192 } else { 16_384 };
 /// A larger picture is drawn in parts of this size.
 const TILE: u32 = 2048;
 
@@ -36,10 +37,20 @@ impl Renderer {
         size: [u32; 2],
         job: &Job,
     ) -> Result<RgbaImage> {
-        self.picture_in_tiles(scene, view, check_size(size)?, TILE, job)
+        pollster::block_on(self.picture_async(scene, view, size, job))
     }
 
-    pub(super) fn picture_in_tiles(
+    pub(crate) async fn picture_async(
+        &mut self,
+        scene: &Scene,
+        view: &View,
+        size: [u32; 2],
+        job: &Job,
+    ) -> Result<RgbaImage> {
+        self.picture_in_tiles(scene, view, check_size(size)?, TILE, job).await
+    }
+
+    pub(super) async fn picture_in_tiles(
         &mut self,
         scene: &Scene,
         view: &View,
@@ -57,7 +68,7 @@ impl Renderer {
                 let device = &self.gpu.device;
                 let copy =
                     || Ok(Readback::of_texture(device, device.encoder("reading a picture"), drawn.texture()));
-                let part = RgbaImage::from_raw(width, height, device.catch_errors(copy)?.wait()?);
+                let part = RgbaImage::from_raw(width, height, device.catch_errors(copy)?.arrival().await?);
                 imageops::replace(
                     &mut picture,
                     &part.expect("the texture has that size"),

@@ -1,9 +1,12 @@
 //! Bytes on their way back from the device.
 
-use std::sync::{Arc, OnceLock};
+use std::future::poll_fn;
+use std::sync::{Arc, Mutex, OnceLock};
+use std::task::{Poll, Waker};
 
 use super::device::{Device, failure};
 use crate::error::Result;
+use crate::job::lock;
 
 /// A copy that has been submitted. Ask for it in each frame, or wait for it.
 pub struct Readback {
@@ -11,6 +14,8 @@ pub struct Readback {
     buffer: wgpu::Buffer,
     /// Set by whichever thread polls the device when the copy is done.
     mapped: Arc<OnceLock<Result<(), wgpu::BufferAsyncError>>>,
+    /// Whoever awaits that.
+    waker: Arc<Mutex<Option<Waker>>>,
     /// The bytes that count in each row, and the distance from one row to the next.
     row_bytes: usize,
     row_stride: usize,
@@ -34,10 +39,14 @@ impl Readback {
     pub fn of_buffer(device: &Device, encoder: wgpu::CommandEncoder, buffer: wgpu::Buffer) -> Self {
         device.queue.submit([encoder.finish()]);
         let mapped = Arc::new(OnceLock::new());
-        let signal = mapped.clone();
-        buffer.map_async(wgpu::MapMode::Read, .., move |outcome| _ = signal.set(outcome));
+        let waker = Arc::new(Mutex::new(None));
+        let (signal, waiting) = (mapped.clone(), waker.clone());
+        buffer.map_async(wgpu::MapMode::Read, .., move |outcome| {
+            _ = signal.set(outcome);
+            lock(&waiting).take().into_iter().for_each(Waker::wake);
+        });
         let size = buffer.size() as usize;
-        Self { device: device.clone(), buffer, mapped, row_bytes: size, row_stride: size }
+        Self { device: device.clone(), buffer, mapped, waker, row_bytes: size, row_stride: size }
     }
 
     /// The bytes, if they have arrived. It never waits.
@@ -46,10 +55,19 @@ impl Readback {
         self.mapped.get().map(|outcome| self.bytes(outcome)).transpose()
     }
 
-    /// The bytes, however long they take.
+    /// The bytes, however long they take. A browser cannot wait like this.
     pub fn wait(&self) -> Result<Vec<u8>> {
+        pollster::block_on(self.arrival())
+    }
+
+    /// The bytes, once they have arrived. In a browser, other things go on meanwhile.
+    pub async fn arrival(&self) -> Result<Vec<u8>> {
         self.device.wait()?;
-        self.bytes(self.mapped.wait())
+        let mapped = poll_fn(|context| {
+            *lock(&self.waker) = Some(context.waker().clone());
+            self.mapped.get().map_or(Poll::Pending, Poll::Ready)
+        });
+        self.bytes(mapped.await)
     }
 
     /// The rows, without the padding between them.
