@@ -3,6 +3,8 @@
 
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
+
 use crate::error::Result;
 use crate::garden::{self, Garden};
 use crate::generators::Registry;
@@ -13,7 +15,7 @@ use crate::scene::Scene;
 use crate::{files, format, system};
 
 /// One plant's recipe, or a garden.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Content {
     /// One plant.
@@ -23,7 +25,7 @@ pub enum Content {
 }
 
 /// What a [`Content`] grows into.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Grown {
     /// One plant.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 pub const GOLDEN_ANGLE: f32 = 2.399_963;
 
 /// A box along the axes.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Bounds {
     /// The lowest corner.
     pub min: Vec3,

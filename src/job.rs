@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::system::Instant;
+use crate::system::{IN_BROWSER, Instant};
 pub(crate) use crate::system::lock;
 
 /// The most that a job may make. Work stops at counts, never at a clock, so that it repeats.
@@ -19,7 +19,10 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { branches: 20_000_000, modules: 100_000_000 }
+        match IN_BROWSER {
+            true => Self { branches: 2_000_000, modules: 20_000_000 },
+            false => Self { branches: 20_000_000, modules: 100_000_000 },
+        }
     }
 }
 
@@ -36,12 +39,19 @@ struct Status {
     progress: AtomicU32,
     stage: Mutex<String>,
     warnings: Mutex<Vec<String>>,
+    /// Called when the progress or the stage changes, where no other thread can look.
+    watcher: Option<fn(&Job)>,
 }
 
 impl Job {
     /// A job with the default limits.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    #[cfg(all(feature = "app", any(test, target_family = "wasm")))]
+    pub(crate) fn watched_by(watcher: fn(&Job)) -> Self {
+        Self { status: Arc::new(Status { watcher: Some(watcher), ..Status::default() }), ..Self::default() }
     }
 
     /// The same job under other limits.
@@ -79,6 +89,7 @@ impl Job {
     /// Records the share that is done, from 0 to 1, and fails once the job is cancelled.
     pub fn advance(&self, share: f32) -> Result<()> {
         self.status.progress.store(share.clamp(0.0, 1.0).to_bits(), Relaxed);
+        self.status.watcher.inspect(|watcher| watcher(self));
         self.check()
     }
 
@@ -90,6 +101,7 @@ impl Job {
     /// Says what the job is doing now.
     pub fn set_stage(&self, stage: impl Into<String>) {
         *lock(&self.status.stage) = stage.into();
+        self.status.watcher.inspect(|watcher| watcher(self));
     }
 
     /// What the job is doing now.
@@ -111,6 +123,9 @@ impl Job {
         std::mem::take(&mut lock(&self.status.warnings))
     }
 }
+
+/// Is offered, now and then, a way to make the result that some work would give if it were stopped.
+pub(crate) type Offer<'a, T> = &'a dyn Fn(&dyn Fn() -> Result<T>);
 
 /// The time since `start`, for reports. Nothing decides by it.
 pub(crate) fn milliseconds_since(start: Instant) -> f64 {

@@ -9,6 +9,7 @@ mod format;
 mod geom;
 pub mod rng;
 mod system;
+mod wire;
 
 mod job;
 pub mod mesh;

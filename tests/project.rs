@@ -11,7 +11,7 @@ use arborlab::{Recipe, Registry};
 
 /// A module imports only from the rows before its own, or from its own without a cycle.
 const LAYERS: [&[&str]; 8] = [
-    &["error", "files", "format", "geom", "rng", "system"],
+    &["error", "files", "format", "geom", "rng", "system", "wire"],
     &["job", "mesh", "params", "texture", "tree"],
     &["cloud", "look", "lsystem", "physics", "picture", "skeleton", "tube", "voxel"],
     &["generators", "metrics"],

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use eframe::egui::{Context, DragValue, Ui};
+use serde::{Deserialize, Serialize};
 
 use super::commands::{Command, Queue};
 use super::dialogs::{buttons, modal};
@@ -11,21 +12,22 @@ use super::export_preview::ExportPreview;
 use super::live_scene::LiveScene;
 use super::notices::{Notices, Tone};
 use super::paths::Purpose;
-use super::task::Task;
+use super::task::{Task, Teller, Work, device, own_grower};
 use super::widgets::{Number, drop_down, hint, primary, row};
 use crate::error::{Error, Result};
 use crate::export::{self, Format, Options};
 use crate::generators::Registry;
 use crate::job::Job;
-use crate::render::{Film, Gpu, Renderer, View};
+use crate::render::{Film, Gpu, Renderer, View, save_picture};
 use crate::scene::Scene;
+use crate::files;
 
 /// The triangle budget when it is first switched on.
 const USUAL_TRIANGLES: usize = 5000;
 /// The least thickness of fused wood when it is first switched on, in metres.
 const USUAL_THICKNESS: f32 = 0.05;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 enum Kind {
     Picture,
     Film,
@@ -56,14 +58,19 @@ impl Kind {
 }
 
 /// All that the dialog sets.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Choices {
     kind: Kind,
+    #[serde(skip, default = "own_registry")]
     registry: Registry,
     options: Options,
     picture_size: Option<[u32; 2]>,
     film_size: [u32; 2],
     film: Film,
+}
+
+fn own_registry() -> Registry {
+    own_grower().registry().clone()
 }
 
 pub struct Exporter {
@@ -140,11 +147,8 @@ impl Exporter {
             }
             let choices = self.choices.clone();
             let scene = live.scene.clone();
-            let gpu = gpu.clone();
             let view = View { highlight: None, ..view.clone() };
-            self.task = Some(Task::spawn(ctx, move |job| {
-                choices.write(&scene, view, &gpu, &path, job).map(|()| path)
-            }));
+            self.task = Some(Task::start(ctx, Export { choices, scene, view, path, gpu: Some(gpu.clone()) }));
         }
     }
 
@@ -329,30 +333,50 @@ impl Choices {
             Kind::Model(_) | Kind::Native => {}
         }
     }
+}
 
-    fn write(&self, scene: &Scene, mut view: View, gpu: &Gpu, path: &Path, job: &Job) -> Result<()> {
-        let nothing = || Error::input("nothing has grown yet");
-        match self.kind {
-            Kind::Model(_) => export::write(scene, path, &self.options(), job),
-            Kind::Native => {
-                let plant = scene.plants().first().ok_or_else(nothing)?;
-                plant.save_native(
-                    path,
-                    plant.recipe().native_format(self.kind.extension(), &self.registry)?,
-                    job,
-                )
-            }
-            Kind::Picture => {
-                let size = self.picture_size.ok_or_else(nothing)?;
-                Renderer::new(gpu).save_with_legend(scene, &view, size, path, job)
-            }
-            Kind::Film => {
-                if self.film.turntable {
-                    view.camera.frame_orbit(scene, self.film_size[0] as f32 / self.film_size[1] as f32);
-                }
-                Renderer::new(gpu).save_film(scene, &view, self.film_size, self.film, path, job)
-            }
+/// Writes a scene as the dialog says.
+#[derive(Serialize, Deserialize)]
+pub struct Export {
+    choices: Choices,
+    scene: Scene,
+    view: View,
+    path: PathBuf,
+    #[serde(skip)]
+    gpu: Option<Gpu>,
+}
+
+impl Work for Export {
+    type Answer = PathBuf;
+    type News = ();
+
+    async fn run(self, job: &Job, _: &dyn Teller<Self>) -> Result<PathBuf> {
+let Self { choices, scene, mut view, path, gpu } = self;
+let nothing = || Error::input("nothing has grown yet");
+match choices.kind {
+    Kind::Model(_) => export::write(&scene, &path, &choices.options(), job)?,
+    Kind::Native => {
+        let plant = scene.plants().first().ok_or_else(nothing)?;
+        let format = plant.recipe().native_format(choices.kind.extension(), &choices.registry)?;
+        plant.save_native(&path, format, job)?;
+    }
+    Kind::Picture => {
+        job.set_stage(format!("drawing {}", path.display()));
+        let size = choices.picture_size.ok_or_else(nothing)?;
+        let mut renderer = Renderer::new(&device(gpu).await?);
+        save_picture(renderer.picture_with_legend(&scene, &view, size, job).await?, &path)?;
+    }
+    Kind::Film => {
+        job.set_stage(format!("drawing {}", path.display()));
+        let size = choices.film_size;
+        if choices.film.turntable {
+            view.camera.frame_orbit(&scene, size[0] as f32 / size[1] as f32);
         }
+        let mut renderer = Renderer::new(&device(gpu).await?);
+        files::write(&path, renderer.film_async(&scene, &view, size, choices.film, job).await?)?;
+    }
+}
+Ok(path)
     }
 }
 

@@ -1,12 +1,14 @@
 //! The Export dialog's look at a reduced mesh, which is made in the background.
 
 use eframe::egui::{Align, Image, Layout, Sense, TextureHandle, Ui, vec2};
+use serde::{Deserialize, Serialize};
 
-use super::task::Task;
+use super::task::{Task, Teller, Work};
 use super::widgets::{count, texture};
 use crate::error::Result;
 use crate::export::{Format, Options, Preview};
 use crate::scene::Scene;
+use crate::job::Job;
 
 /// The height of the picture, in points. It is less in a low window.
 const HEIGHT: f32 = 260.0;
@@ -26,6 +28,23 @@ pub struct ExportPreview {
     yaw: f32,
 }
 
+/// Exports a scene to memory, to show its mesh.
+#[derive(Serialize, Deserialize)]
+pub struct MakePreview {
+    scene: Scene,
+    format: Format,
+    options: Options,
+}
+
+impl Work for MakePreview {
+    type Answer = Preview;
+    type News = ();
+
+    async fn run(self, job: &Job, _: &dyn Teller<Self>) -> Result<Preview> {
+Preview::new(&self.scene, self.format, &self.options, job)
+    }
+}
+
 impl ExportPreview {
     /// Starts again if the choices have changed. There is no `scene` while it grows.
     pub fn show(&mut self, ui: &mut Ui, scene: Option<&Scene>, format: Format, options: &Options) {
@@ -33,10 +52,7 @@ impl ExportPreview {
         // A slider that is still held would start a bake in every frame.
         if wanted != self.asked && !ui.input(|input| input.pointer.any_down()) {
             *self = Self { asked: wanted, yaw: self.yaw, ..Self::default() };
-            self.task = scene.cloned().map(|scene| {
-                let options = options.clone();
-                Task::spawn(ui.ctx(), move |job| Preview::new(&scene, format, &options, job))
-            });
+            self.task = scene.cloned().map(|scene| Task::start(ui.ctx(), MakePreview { scene, format, options: options.clone() }));
         }
         if let Some((outcome, _)) = Task::collect(&mut self.task) {
             self.outcome = Some(outcome);

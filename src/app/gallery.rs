@@ -1,17 +1,20 @@
 //! The gallery of presets, each with a thumbnail that is grown and drawn when it is first seen.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use eframe::egui::{Align, Context, Label, Layout, ScrollArea, Ui, vec2};
+use serde::{Deserialize, Serialize};
 
 use super::commands::{Command, Queue};
 use super::dialogs::{last_row, modal};
-use super::thumbnails::Thumbnails;
+use super::task::{Task, Teller, Work, device, own_grower};
+use super::thumbnails::{Thumbnail, Thumbnails};
 use super::widgets::hint;
-use crate::job::lock;
 use crate::recipe::{Grower, Recipe, presets};
 use crate::render::{Gpu, Renderer, View};
 use crate::scene::Scene;
+use crate::error::Result;
+use crate::job::{Job, lock};
 
 /// These come first, in this order.
 const SPECIES: [&str; 13] = [
@@ -42,6 +45,37 @@ pub struct Gallery {
     thumbnails: Thumbnails<(&'static str, u32)>,
 }
 
+/// Grows a preset and draws it.
+#[derive(Serialize, Deserialize)]
+pub struct Portrait {
+    preset: String,
+    /// In pixels.
+    side: u32,
+    #[serde(skip, default = "own_grower")]
+    grower: Grower,
+    #[serde(skip)]
+    gpu: Option<Gpu>,
+    /// The one that drew the last thumbnail.
+    #[serde(skip)]
+    renderer: Arc<Mutex<Option<Renderer>>>,
+}
+
+impl Work for Portrait {
+    type Answer = Thumbnail;
+    type News = ();
+
+    async fn run(self, job: &Job, _: &dyn Teller<Self>) -> Result<Thumbnail> {
+let scene = Scene::from(self.grower.grow(&Recipe::preset(&self.preset)?, job)?);
+let gpu = device(self.gpu).await?;
+let mut view = View::of(&scene, [self.side; 2]);
+view.shadows &= !gpu.is_software();
+let mut renderer = lock(&self.renderer).take().unwrap_or_else(|| Renderer::new(&gpu));
+let picture = renderer.picture_async(&scene, &view, [self.side; 2], job).await?;
+*lock(&self.renderer) = Some(renderer);
+Ok(Thumbnail(picture))
+    }
+}
+
 impl Gallery {
     pub fn new(grower: &Grower, gpu: &Gpu) -> Self {
         let mut names = presets::names();
@@ -53,12 +87,10 @@ impl Gallery {
         }
         let grower = grower.clone();
         let gpu = gpu.clone();
-        let renderer = Mutex::new(None);
-        let thumbnails = Thumbnails::new(move |&(name, side): &(&str, u32), job| {
-            let scene = Scene::from(grower.grow(&Recipe::preset(name)?, job)?);
-            let mut view = View::of(&scene, [side; 2]);
-            view.shadows &= !gpu.is_software();
-            lock(&renderer).get_or_insert_with(|| Renderer::new(&gpu)).picture(&scene, &view, [side; 2], job)
+        let renderer = Arc::default();
+        let thumbnails = Thumbnails::new(move |ctx, &(name, side): &(&str, u32)| {
+            let (grower, gpu, renderer) = (grower.clone(), Some(gpu.clone()), Arc::clone(&renderer));
+            Task::start(ctx, Portrait { preset: name.into(), side, grower, gpu, renderer })
         });
         Self { chosen: names.first().copied().unwrap_or_default(), shelves, thumbnails }
     }

@@ -1,11 +1,13 @@
 //! The scene on screen, which is regrown in the background whenever its recipe changes.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use eframe::egui::Context;
 use glam::Vec3;
+use serde::{Deserialize, Serialize};
 
-use super::task::Task;
+use super::task::{Task, Teller, Work, own_grower};
 use crate::content::{Content, Grown};
 use crate::error::{Error, Result};
 use crate::garden::Origin;
@@ -15,6 +17,7 @@ use crate::recipe::{Grower, Plant};
 use crate::render::outline;
 use crate::scene::{Animation, Scene};
 use crate::system::Instant;
+use crate::wire;
 
 /// While a slider is dragged, a growth is left this long to finish, or none would ever be seen.
 const PATIENCE: Duration = Duration::from_millis(1500);
@@ -29,23 +32,47 @@ pub struct LiveScene {
     /// Why the last growth failed. The scene is then the last good one.
     pub error: Option<Error>,
     pub warnings: Vec<String>,
-    /// How long the last growth took, from its request to its scene.
+    /// How long the last growth took.
     pub milliseconds: f64,
     /// The branches of all instances together.
     pub branches: usize,
     request: Option<GrowRequest>,
-    task: Option<Task<(Grown, f64)>>,
+    task: Option<Task<(Shared, f64)>>,
     /// The last result that was no draft. Later growths reuse what they can of it.
-    settled: Option<Grown>,
+    settled: Option<Arc<Grown>>,
     /// Whether the scene is still that of the last document.
     is_from_last_document: bool,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 struct GrowRequest {
     content: Content,
     /// A draft is one of a quick series, and skips calibration.
     is_draft: bool,
+}
+
+/// A growth that the page and a worker both keep, so that it need not be sent back to be reused.
+#[derive(Serialize, Deserialize)]
+pub struct Shared(#[serde(with = "wire")] Arc<Grown>);
+
+/// Grows a plant or a garden, and says how many milliseconds that took.
+#[derive(Serialize, Deserialize)]
+pub struct Growth {
+    request: GrowRequest,
+    settled: Option<Shared>,
+    #[serde(skip, default = "own_grower")]
+    grower: Grower,
+}
+
+impl Work for Growth {
+    type Answer = (Shared, f64);
+    type News = ();
+
+    async fn run(self, job: &Job, _: &dyn Teller<Self>) -> Result<(Shared, f64)> {
+let start = Instant::now();
+let grown = self.request.grow(&self.grower, self.settled.as_ref().map(|settled| &*settled.0), job)?;
+Ok((Shared(Arc::new(grown)), milliseconds_since(start)))
+    }
 }
 
 impl Default for LiveScene {
@@ -78,13 +105,9 @@ impl LiveScene {
             return;
         }
         let request = GrowRequest { content: content.clone(), is_draft };
-        let grower = grower.clone();
-        let settled = self.settled.clone();
-        let start = Instant::now();
+        let settled = self.settled.clone().map(Shared);
         self.request = Some(request.clone());
-        self.task = Some(Task::spawn(ctx, move |job| {
-            Ok((request.grow(&grower, settled.as_ref(), job)?, milliseconds_since(start)))
-        }));
+        self.task = Some(Task::start(ctx, Growth { request, settled, grower: grower.clone() }));
     }
 
     /// Puts a finished growth on screen. Says whether one came that was no draft.
@@ -93,7 +116,7 @@ impl LiveScene {
         self.warnings = warnings;
         self.error = result.as_ref().err().cloned();
         let is_from_last_document = std::mem::take(&mut self.is_from_last_document);
-        let Ok((grown, milliseconds)) = result else {
+        let Ok((Shared(grown), milliseconds)) = result else {
             if is_from_last_document {
                 let version = self.version + 1;
                 let error = self.error.take();
@@ -149,28 +172,28 @@ impl LiveScene {
 
     /// What was last asked for and what it grew into. They belong together once [`receive`](Self::receive) says so.
     pub fn last_growth(&self) -> Option<(&Content, &Grown)> {
-        Some((&self.request.as_ref()?.content, self.settled.as_ref()?))
+        Some((&self.request.as_ref()?.content, self.settled.as_deref()?))
     }
 
     /// A plant as it last grew to its full size, by its index in the scene.
     pub fn settled_plant(&self, index: usize) -> Option<&Plant> {
-        self.settled.as_ref()?.plant(index)
+        self.settled.as_deref()?.plant(index)
     }
 
     pub fn origin(&self, instance: usize) -> Option<Origin> {
-        match self.settled.as_ref()? {
+        match self.settled.as_deref()? {
             Grown::Plant(_) => None,
             Grown::Garden(grown) => grown.origin(instance),
         }
     }
 
     pub fn is_garden(&self) -> bool {
-        matches!(self.settled, Some(Grown::Garden(_)))
+        matches!(self.settled.as_deref(), Some(Grown::Garden(_)))
     }
 
     /// The box round the scene. For one plant it is its adult's, which neither age nor a cut changes.
     pub fn bounds(&self) -> Bounds {
-        match &self.settled {
+        match self.settled.as_deref() {
             Some(Grown::Plant(plant)) => plant.adult.tree.bounds(),
             _ => self.scene.bounds(),
         }
@@ -179,7 +202,7 @@ impl LiveScene {
     /// What a camera should take in: also the room that a young plant will need, or an empty lawn.
     pub fn outline(&self) -> Vec<Vec3> {
         let mut points = outline(&self.scene);
-        match &self.settled {
+        match self.settled.as_deref() {
             Some(Grown::Plant(plant)) if plant.recipe().age < 1.0 => {
                 points.extend(plant.adult.tree.positions())
             }

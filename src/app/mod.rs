@@ -8,6 +8,8 @@ mod page;
 mod parts;
 mod recovery;
 mod task;
+#[cfg(any(test, target_family = "wasm"))]
+mod worker;
 
 // What the user can ask for.
 mod actions;
@@ -60,6 +62,8 @@ pub use page::{Page, Visit};
 
 #[cfg(target_family = "wasm")]
 pub use crate::system::{check_room, put_file, take_written};
+#[cfg(any(test, target_family = "wasm"))]
+pub use {task::pool::{Line, Mailbox, use_workers}, worker::Worker};
 
 use crate::error::Result;
 use crate::generators::Registry;
@@ -235,6 +239,8 @@ fn is_text(event: &eframe::egui::Event) -> bool {
 
 impl eframe::App for App {
     fn logic(&mut self, ctx: &Context, _: &mut eframe::Frame) {
+        #[cfg(target_family = "wasm")]
+        task::pool::tend(ctx);
         self.answer_close_request(ctx);
     }
 

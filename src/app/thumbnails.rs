@@ -2,30 +2,34 @@
 
 use std::collections::HashMap;
 use std::hash::Hash;
-use std::sync::Arc;
 
 use eframe::egui::{
-    Align2, Color32, FontId, Image, Response, Role, Sense, Stroke, StrokeKind, TextureHandle, Ui, Vec2,
+    Align2, Color32, Context, FontId, Image, Response, Role, Sense, Stroke, StrokeKind, TextureHandle, Ui, Vec2,
     WidgetInfo,
 };
 use image::RgbaImage;
+use serde::{Deserialize, Serialize};
 
 use super::task::Task;
 use super::widgets;
 use crate::error::Result;
-use crate::job::Job;
+use crate::wire;
 
-type Maker<K> = dyn Fn(&K, &Job) -> Result<RgbaImage> + Send + Sync;
+/// One of the pictures.
+#[derive(Serialize, Deserialize)]
+pub struct Thumbnail(#[serde(with = "wire")] pub RgbaImage);
+
+type Starter<K> = dyn Fn(&Context, &K) -> Task<Thumbnail> + Send + Sync;
 
 pub struct Thumbnails<K> {
-    make: Arc<Maker<K>>,
+    start: Box<Starter<K>>,
     made: HashMap<K, Result<TextureHandle>>,
-    making: Option<(K, Task<RgbaImage>)>,
+    making: Option<(K, Task<Thumbnail>)>,
 }
 
-impl<K: Clone + Eq + Hash + Send + 'static> Thumbnails<K> {
-    pub fn new(make: impl Fn(&K, &Job) -> Result<RgbaImage> + Send + Sync + 'static) -> Self {
-        Self { make: Arc::new(make), made: HashMap::new(), making: None }
+impl<K: Clone + Eq + Hash> Thumbnails<K> {
+    pub fn new(start: impl Fn(&Context, &K) -> Task<Thumbnail> + Send + Sync + 'static) -> Self {
+        Self { start: Box::new(start), made: HashMap::new(), making: None }
     }
 
     /// A picture that can be clicked, under a name for tooltips and screen readers.
@@ -62,12 +66,10 @@ impl<K: Clone + Eq + Hash + Send + 'static> Thumbnails<K> {
         if let Some(picture) = self.making.as_ref().and_then(|(_, task)| task.poll())
             && let Some((key, _)) = self.making.take()
         {
-            self.made.insert(key, picture.map(|picture| widgets::texture(ui.ctx(), &picture)));
+            self.made.insert(key, picture.map(|picture| widgets::texture(ui.ctx(), &picture.0)));
         }
         if self.making.is_none() && !self.made.contains_key(key) {
-            let make = self.make.clone();
-            let own = key.clone();
-            self.making = Some((key.clone(), Task::spawn(ui.ctx(), move |job| make(&own, job))));
+            self.making = Some((key.clone(), (self.start)(ui.ctx(), key)));
         }
     }
 }

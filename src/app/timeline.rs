@@ -3,16 +3,18 @@
 use std::sync::{Arc, Mutex};
 
 use eframe::egui::{Button, Key, Label, Modifiers, RichText, Ui};
+use serde::{Deserialize, Serialize};
 
-use super::task::Task;
+use super::task::{Task, Teller, Work, own_grower};
 use super::widgets::{Number, progress};
 use crate::error::Result;
 use crate::generators::Step;
 use crate::job::{Job, lock};
 use crate::recipe::{Context, Grower, Recipe};
+use crate::system::IN_BROWSER;
 
 /// The most points that a recording holds, at 12 bytes each. Past it, every other step is dropped.
-const MOST_POINTS: usize = 20_000_000;
+const MOST_POINTS: usize = if IN_BROWSER { 5_000_000 } else { 20_000_000 };
 /// Playing takes about so many seconds, but no step is shown for more than one.
 const PLAYING_SECONDS: f64 = 8.0;
 
@@ -51,11 +53,24 @@ impl Recording {
     }
 }
 
-fn record(recipe: &Recipe, grower: &Grower, job: &Job) -> Result<Vec<Arc<Step>>> {
-    let recording = Mutex::new(Recording::default());
-    let observer = |step| lock(&recording).add(step);
-    grower.grow_in(recipe, Context { observer: Some(&observer), ..Context::default() }, job)?;
-    Ok(lock(&recording).steps.drain(..).map(|(_, step)| step).collect())
+/// Grows a recipe and keeps its steps.
+#[derive(Serialize, Deserialize)]
+pub struct Record {
+    recipe: Recipe,
+    #[serde(skip, default = "own_grower")]
+    grower: Grower,
+}
+
+impl Work for Record {
+    type Answer = Vec<Arc<Step>>;
+    type News = ();
+
+    async fn run(self, job: &Job, _: &dyn Teller<Self>) -> Result<Vec<Arc<Step>>> {
+let recording = Mutex::new(Recording::default());
+let observer = |step| lock(&recording).add(step);
+self.grower.grow_in(&self.recipe, Context { observer: Some(&observer), ..Context::default() }, job)?;
+Ok(lock(&recording).steps.drain(..).map(|(_, step)| step).collect())
+    }
 }
 
 impl Timeline {
@@ -77,8 +92,7 @@ impl Timeline {
         let recipe = recipe.unfinished();
         if self.recipe.as_ref() != Some(&recipe) && !ui.input(|input| input.pointer.any_down()) {
             let own = recipe.clone().with("leaves.show", false);
-            let grower = grower.clone();
-            self.recorder = Some(Task::spawn(ui.ctx(), move |job| record(&own, &grower, job)));
+self.recorder = Some(Task::start(ui.ctx(), Record { recipe: own, grower: grower.clone() }));
             self.recipe = Some(recipe);
             self.steps = None;
             self.is_playing = false;

@@ -13,6 +13,7 @@ use crate::metrics::stats::significant;
 use crate::metrics::{NEAREST_REAL_TREE, REPEAT_FIT};
 use crate::study::figures::{DISSIMILARITY, DISTANCE, GAP_FOR_WOOD, ODDNESS};
 use crate::study::{Results, Run, Scope, Status};
+use crate::system::{IN_BROWSER, least_timing};
 
 /// The most trees in a row of the contact sheet.
 const SHEET_COLUMNS: usize = 6;
@@ -222,6 +223,14 @@ fn add_method(report: &mut Report, results: &Results) {
          slopes, and failed ones have no figures.",
         plan.repeats
     ));
+    if IN_BROWSER {
+        report.page.paragraph(&format!(
+            "These times were taken in a browser, on one thread, and are not those of the desktop program. A \
+             browser's clock is coarse, so a short turn was repeated until it had lasted {} ms, and its mean \
+             counts. A browser tells neither the processor's time nor the load of other programs.",
+            significant(least_timing().as_secs_f64() * 1e3, 2)
+        ));
+    }
     report.page.paragraph(
         "In one crown, an entry is told from the leader of its rank when their intervals do not meet. Over several \
          crowns or scans, it is told by the interval of their differences, case by case. Times must also differ by 5%.",

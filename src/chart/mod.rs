@@ -15,6 +15,8 @@ mod sheet;
 mod sweep;
 
 pub use comparison::write_comparison;
+#[cfg(feature = "app")]
+pub(crate) use comparison::write_comparison_async;
 pub use plot::Chart;
 pub use scale::Axis;
 pub use series::Series;

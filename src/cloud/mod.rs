@@ -13,12 +13,14 @@ mod text;
 use std::path::Path;
 
 use glam::{DVec3, Vec3};
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::files;
 use crate::geom::{Bounds, Up};
 use crate::mesh::Mesh;
 use crate::mesh::ply::{self, Ply};
+use crate::wire;
 use collect::Collector;
 
 /// The extensions of files that hold nothing but points. Text and PLY are told by their contents.
@@ -27,8 +29,9 @@ pub const EXTENSIONS: [&str; 6] = ["las", "laz", "xyz", "pts", "asc", "pcd"];
 pub(crate) const SNIFFED_BYTES: usize = 1 << 16;
 
 /// Points with Y up. A large cloud is thinned evenly, and lone strays and the ground round the trunk are left out.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Cloud {
+    #[serde(with = "wire::bulk")]
     points: Vec<Vec3>,
     foot: DVec3,
 }

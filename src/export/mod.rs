@@ -25,6 +25,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 pub use arrays::{MeshPart, Pixels, meshes};
 pub use options::Options;
@@ -39,7 +40,7 @@ use mesh::{Materials, Model, Subject};
 use sidecar::Sidecar;
 
 /// A kind of file that [`write()`] makes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Format {
     /// Binary glTF, with its pictures inside.

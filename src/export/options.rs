@@ -1,10 +1,12 @@
 //! The choices that shape an exported file.
 
+use serde::{Deserialize, Serialize};
+
 use super::bake::BILLBOARD;
 use crate::error::{Error, Result};
 
 /// How to export. A format ignores the options that it has no use for.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Options {
     /// The most triangles in each plant's mesh. In GLB and OBJ, twigs and leaves are baked into cards.

@@ -2,6 +2,7 @@
 
 use glam::{Mat3, UVec2, Vec2, Vec3};
 use image::{Rgba, RgbaImage};
+use serde::{Deserialize, Serialize};
 
 use super::fuse::{self, Fused};
 use super::mesh::{self, Materials, Piece, Subject, Vertex, to_linear, to_srgb};
@@ -11,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::geom::Bounds;
 use crate::job::Job;
 use crate::scene::Scene;
+use crate::wire;
 
 /// Samples along each side of a pixel.
 const SAMPLES: u32 = 2;
@@ -22,6 +24,7 @@ const SUNLIGHT: f32 = 1.1;
 const SKYLIGHT: f32 = 0.55;
 
 /// What an export of a mesh would hold.
+#[derive(Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Preview {
     /// The triangles of the largest plant, at the finest level of detail.
@@ -30,6 +33,7 @@ pub struct Preview {
     pub materials: usize,
     /// The size of all that would be written.
     pub bytes: usize,
+    #[serde(with = "wire::bulk")]
     pieces: Vec<Piece>,
     surfaces: Materials,
     /// Whether the format has no pictures, or cannot cut them out.

@@ -21,7 +21,9 @@ mod stroke;
 mod tests;
 mod trace;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
 
 pub use crate::picture::{Mask, Picture};
 pub use stroke::Stroke;
@@ -29,10 +31,11 @@ pub use stroke::Stroke;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::generators::Source;
-use crate::job::Job;
+use crate::job::{Job, Offer};
 use crate::lsystem::{Grammar, Surroundings};
 use crate::params::Params;
 use crate::tree::Tree;
+use crate::wire;
 use fitness::Target;
 use search::Outcome;
 
@@ -40,7 +43,7 @@ use search::Outcome;
 const MAX_EVALUATIONS: usize = 1_000_000_000;
 
 /// A way from a picture to a grammar.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Method {
     /// Follows the plant's skeleton, and writes it as one long word.
@@ -66,7 +69,7 @@ impl Method {
 }
 
 /// How to fit. A method ignores the options that belong to the others.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Options {
     /// The method.
@@ -99,6 +102,16 @@ impl Options {
         }
     }
 
+    /// The user's grammar, if its parameters are what is searched.
+    fn own_grammar(&self) -> Option<&Source> {
+        self.grammar.as_ref().filter(|_| self.method == Method::Parameters)
+    }
+
+    /// Where that grammar's files are.
+    fn folder(&self) -> Option<PathBuf> {
+        self.own_grammar()?.file.as_deref().map(files::folder_of)
+    }
+
     fn check(&self) -> Result<()> {
         if !(0.0..=2.0).contains(&self.depth) {
             Err(Error::input(format!("the depth cannot be {}; it takes 0 to 2", self.depth)))
@@ -112,17 +125,18 @@ impl Options {
 }
 
 /// A search as it runs.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Progress {
     /// The best candidate so far, in the picture's pixels.
+    #[serde(with = "wire::bulk")]
     pub strokes: Vec<Stroke>,
     /// Counts of evaluations, each with the best fitness by then, from 0 to 1.
     pub history: Vec<(usize, f32)>,
 }
 
 /// A grammar, and how well it draws the picture when its text is read and grown again.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Fit {
     /// The text of a `.lsys` file.
@@ -134,6 +148,7 @@ pub struct Fit {
     /// The same, with both widened by 1% of the plant's height.
     pub widened_iou: f64,
     /// What the grammar draws, in the picture's pixels.
+    #[serde(with = "wire::bulk")]
     pub strokes: Vec<Stroke>,
     /// As in [`Progress`]; empty for a trace.
     pub history: Vec<(usize, f32)>,
@@ -145,17 +160,21 @@ pub struct Fit {
 
 /// Finds a grammar that draws a mask. A search shows `watch` its progress about 200 times, and
 /// gives its best so far if the job is cancelled.
-pub fn fit(mask: &Mask, options: &Options, job: &Job, mut watch: impl FnMut(&Progress)) -> Result<Fit> {
+pub fn fit(mask: &Mask, options: &Options, job: &Job, watch: impl FnMut(&Progress)) -> Result<Fit> {
+    fit_offering(mask, options, job, watch, &|_| {})
+}
+
+/// The same. With each report, `offer` may ask for the fit that stopping there would give.
+pub(crate) fn fit_offering(mask: &Mask, options: &Options, job: &Job, mut watch: impl FnMut(&Progress), offer: Offer<Fit>) -> Result<Fit> {
     options.check()?;
     mask.warnings().into_iter().for_each(|doubt| job.warn(format!("{doubt}: check the mask")));
     let settings =
         search::Settings { seed: options.seed, budget: options.budget(), is_random: options.random };
-    let watch = &mut |strokes: &[Stroke], history: &[(usize, f32)]| {
-        watch(&Progress { strokes: stroke::over(mask, strokes), history: history.to_vec() });
+    let watch = &mut |strokes: &[Stroke], best: Outcome| {
+        watch(&Progress { strokes: stroke::over(mask, strokes), history: best.history.clone() });
+        offer(&|| conclude(best.clone(), mask, options, job));
     };
-    let own = options.grammar.as_ref().filter(|_| options.method == Method::Parameters);
-    let folder = own.and_then(|source| source.file.as_deref()).map(files::folder_of);
-    let Outcome { mut grammar, history } = match (options.method, own) {
+    let outcome = match (options.method, options.own_grammar()) {
         (Method::Trace, _) => {
             Outcome { grammar: trace::trace(mask, options.depth, options.seed, job)?, history: Vec::new() }
         }
@@ -164,13 +183,19 @@ pub fn fit(mask: &Mask, options: &Options, job: &Job, mut watch: impl FnMut(&Pro
         (_, Some(source)) => source.parse(|text| {
             let target = Target::new(mask);
             Ok(search::run(
-                &declared::Declared::new(&target, text, folder.clone(), job)?,
+                &declared::Declared::new(&target, text, options.folder(), job)?,
                 &settings,
                 job,
                 watch,
             ))
         })?,
     };
+    conclude(outcome, mask, options, job)
+}
+
+/// Reads a grammar that was found, grows it, and scores it.
+fn conclude(Outcome { mut grammar, history }: Outcome, mask: &Mask, options: &Options, job: &Job) -> Result<Fit> {
+    let own = options.own_grammar();
     if own.is_none() {
         grammar.insert_str(
             0,
@@ -179,7 +204,7 @@ pub fn fit(mask: &Mask, options: &Options, job: &Job, mut watch: impl FnMut(&Pro
     }
     // A cancelled job could not draw the result.
     let last = Job::new().with_limits(job.limits());
-    let tree = redraw(&Grammar::parse(&grammar)?, &Params::default(), folder.as_deref(), &last)?;
+    let tree = redraw(&Grammar::parse(&grammar)?, &Params::default(), options.folder().as_deref(), &last)?;
 
     // The scores are those of the text as it is read back, so they include its rounding.
     let mut strokes = Stroke::all_of(&tree);
@@ -192,7 +217,7 @@ pub fn fit(mask: &Mask, options: &Options, job: &Job, mut watch: impl FnMut(&Pro
     let [plain_iou, widened_iou] = stroke::overlaps(mask, &strokes);
     let iou = if options.method == Method::Trace { plain_iou } else { widened_iou };
     let evaluations = history.last().map_or(0, |&(count, _)| count);
-    let cancelled = evaluations < settings.budget;
+    let cancelled = evaluations < options.budget();
     Ok(Fit { grammar, iou, plain_iou, widened_iou, strokes, history, evaluations, cancelled })
 }
 

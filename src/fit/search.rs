@@ -56,6 +56,7 @@ pub struct Settings {
     pub is_random: bool,
 }
 
+#[derive(Clone)]
 pub struct Outcome {
     pub grammar: String,
     /// Evaluations so far, and the best fitness among them.
@@ -116,7 +117,7 @@ pub fn run<S: Family>(
     family: &S,
     settings: &Settings,
     job: &Job,
-    watch: &mut impl FnMut(&[Stroke], &[(usize, f32)]),
+    watch: &mut impl FnMut(&[Stroke], Outcome),
 ) -> Outcome {
     let plan = S::PLAN;
     let budget = settings.budget;
@@ -160,7 +161,7 @@ pub fn run<S: Family>(
         if is_over || history.last().is_none_or(|&(then, _)| spent >= then + budget / REPORTS) {
             history.push((spent, fitness.max(0.0)));
             job.set_stage(format!("{spent} evaluations, fitness {:.3}", fitness.max(0.0)));
-            watch(&family.evaluate(best).0, &history);
+            watch(&family.evaluate(best).0, Outcome { grammar: family.write(best), history: history.clone() });
         }
         if is_over {
             return Outcome { grammar: family.write(best), history };

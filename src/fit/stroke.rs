@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use glam::{Vec2, Vec4};
+use serde::{Deserialize, Serialize};
 
 use crate::picture::{Bitmap, Mask};
 use crate::tree::Tree;
@@ -11,7 +12,7 @@ use crate::tree::Tree;
 pub const WIDENING: f32 = 0.01;
 
 /// A straight line with round ends.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Stroke {
     /// The end that is nearer to the root.

@@ -195,7 +195,7 @@ impl Building {
 }
 
 /// The space that a building keeps free of wood.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Obstacle {
     pub key: Key,
     /// Shifted copies of its voxels, which together are larger than it by the clearance.

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use glam::{Affine3A, Vec3Swizzles};
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 
 use super::building::Obstacle;
 use super::keys::{Inputs, Keys};
@@ -17,9 +18,10 @@ use crate::params::{self, Settings};
 use crate::recipe::{Adult, Grower, Plant, Recipe};
 use crate::scene::{Prop, Scene};
 use crate::voxel::Crown;
+use crate::wire;
 
 /// The part of a garden that a plant in its scene comes from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Origin {
     /// An index into [`Garden::plants`].
@@ -31,14 +33,14 @@ pub enum Origin {
 /// A garden that has grown. Cloning it copies no branches.
 ///
 /// The scene's first plants, and its first instances, are those of [`Garden::plants`] in their order.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Grown {
     scene: Scene,
     /// One to each of the scene's plants.
     origins: Vec<Origin>,
     regrown: Vec<Origin>,
     keys: Keys,
-    props: Memo<Props>,
+    props: Memo<KeptProps>,
     obstacles: Memo<Obstacle>,
     alone: Memo<Adult>,
     together: Memo<Vec<Adult>>,
@@ -70,6 +72,8 @@ impl Entry {
 
 /// The surfaces of one building, paving or ground.
 type Props = Vec<Arc<Prop>>;
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct KeptProps(#[serde(with = "wire")] Props);
 /// An adult tree, and the key of all that it grew from.
 type Keyed = (Key, Adult);
 
@@ -177,8 +181,8 @@ impl Grown {
         parts.push((self.keys.of(Inputs::Ground(garden.ground.clone())), "ground".into(), ground));
         let tasks: Vec<_> =
             parts.iter().map(|(key, label, input)| Task { key: *key, label, input }).collect();
-        let props =
-            self.props.update(&tasks, job, |make, job| Ok(make(job)?.into_iter().map(Arc::new).collect()))?;
+        let kept = self.props.update(&tasks, job, |make, job| Ok(KeptProps(make(job)?.into_iter().map(Arc::new).collect())))?;
+        let props: Vec<Props> = kept.into_iter().map(|kept| kept.0).collect();
 
         let solid = tasks.iter().zip(&props).take(if garden.together { garden.buildings.len() } else { 0 });
         let tasks: Vec<_> = solid

@@ -4,13 +4,14 @@ use std::hash::BuildHasher;
 
 use glam::Affine3A;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde::{Deserialize, Serialize};
 
 use super::memo::Key;
 use super::{Building, Ground, Paving};
 use crate::recipe::Recipe;
 
 /// All that one piece of work depends on. A later stage names an earlier result by its key.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) enum Inputs {
     Building(Building),
     /// With its place among the pavings, which sets its height.
@@ -65,13 +66,13 @@ impl Inputs {
 }
 
 /// The keys that have been handed out.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Keys {
     known: FxHashMap<u64, Vec<Known>>,
     count: u64,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 struct Known {
     inputs: Inputs,
     key: Key,

@@ -4,13 +4,14 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 
 use super::check::about;
 use crate::error::Result;
 use crate::job::Job;
 
 /// Stands for the inputs of some work, in a garden and in those that are grown from it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) struct Key(pub u64);
 
 /// One piece of work.
@@ -22,7 +23,7 @@ pub(super) struct Task<'a, T> {
 }
 
 /// The results of the last round of tasks, with their warnings.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Memo<V>(FxHashMap<Key, (V, Vec<String>)>);
 
 impl<V> Default for Memo<V> {

@@ -1,6 +1,7 @@
 //! What a generator is given.
 
 use glam::{Affine3A, Vec3};
+use serde::{Deserialize, Serialize};
 
 use super::rival::Rival;
 use super::starting_wood::StartingWood;
@@ -11,6 +12,7 @@ use crate::params::Params;
 use crate::rng::{self, Stream};
 use crate::tree::{RadiusRule, Tree, TreeBuilder};
 use crate::voxel::Crown;
+use crate::wire;
 
 /// One plant to grow. Its root is at the origin, on the ground.
 #[derive(Clone, Copy)]
@@ -146,14 +148,16 @@ impl<'a> Request<'a> {
 pub(crate) type Observer<'a> = &'a (dyn Fn(Step) + Sync);
 
 /// The state of an algorithm after one step.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Step {
     /// What to say of it: a count, or the start of the word.
     pub caption: String,
     /// The wood so far, as straight lines.
+    #[serde(with = "wire::bulk")]
     pub lines: Vec<[Vec3; 2]>,
     /// What is still at work: attractors, particles or buds.
+    #[serde(with = "wire::bulk")]
     pub points: Vec<Vec3>,
 }
 

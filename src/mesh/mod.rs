@@ -16,12 +16,14 @@ mod two_sided;
 use std::path::{Path, PathBuf};
 
 use glam::{DVec3, Vec2, Vec3};
+use serde::{Deserialize, Serialize};
 
 pub(crate) use polygons::hash_of;
 
 use crate::error::{Error, Result};
 use crate::files;
 use crate::geom::{Bounds, Up};
+use crate::wire;
 
 /// The extensions of the files that [`read`] takes.
 pub(crate) const EXTENSIONS: [&str; 5] = ["obj", "stl", "ply", "glb", "gltf"];
@@ -79,16 +81,20 @@ pub(crate) fn read_textured(path: &Path) -> Result<(Mesh, Option<PathBuf>)> {
 }
 
 /// Triangles whose corners run anticlockwise when seen from outside.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Mesh {
     /// Vertices, measured from `origin`.
+    #[serde(with = "wire::bulk")]
     pub positions: Vec<Vec3>,
     /// One unit normal to a vertex, or none.
+    #[serde(with = "wire::bulk")]
     pub normals: Vec<Vec3>,
     /// One texture coordinate to a vertex, or none. (0, 0) is the picture's top left, as in glTF.
+    #[serde(with = "wire::bulk")]
     pub uvs: Vec<Vec2>,
     /// Indices of vertices.
+    #[serde(with = "wire::bulk")]
     pub triangles: Vec<[u32; 3]>,
     /// Where the mesh lay in its file. Survey coordinates are too large for `f32`.
     pub origin: DVec3,

@@ -1,5 +1,7 @@
 //! How far apart two trees are in form, whatever their size and however finely they are divided.
 
+use serde::{Deserialize, Serialize};
+
 use super::resample::resample;
 use super::stats::quantile;
 use super::strahler::Orders;
@@ -34,7 +36,7 @@ const FIGURES: [Unit; 7] = [
 
 /// The scale-free figures of a resampled tree, for the `distance` column. They are blind to
 /// thickness and direction, which a [`Form`](super::Form) sees.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Shape {
     figures: [Option<f64>; FIGURES.len()],
     /// Evenly spaced quantiles of the branching angles; empty for a tree with no fork.

@@ -1,5 +1,7 @@
 //! How alike two trees are in form, and how like a real tree one is.
 
+use serde::{Deserialize, Serialize};
+
 use super::axes::Axis;
 use super::features::{COUNT, FEATURES, Limbs};
 use super::limbs::{self, Limb};
@@ -7,6 +9,7 @@ use super::real_trees::RANGES;
 use super::stats::significant;
 use super::wood::Wood;
 use crate::tree::{Pose, Tree};
+use crate::wire;
 
 /// Only a tree's longest axes are compared, since a scanner misses twigs.
 const MOST_AXES: usize = 128;
@@ -31,17 +34,19 @@ const MISSING: f64 = 5.0;
 /// assert!(birch.dissimilarity(&form("birch", 2)?) < birch.dissimilarity(&form("oak", 2)?));
 /// # Ok::<(), arborlab::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Form {
+    #[serde(with = "wire::bulk")]
     limbs: Vec<Limb>,
 }
 
 /// One figure of two trees.
-#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Difference {
     /// The figure's name.
-    pub figure: &'static str,
+    #[serde(deserialize_with = "wire::name")]
+    pub figure: wire::Name,
     /// Its value in this tree; `None` if the tree has too few limbs.
     pub value: Option<f64>,
     /// Its value in the other tree.

@@ -4,6 +4,7 @@
 //! Lengths are in units of the tree's size, and nothing here depends on its bearing.
 
 use glam::Vec3Swizzles;
+use serde::{Deserialize, Serialize};
 
 use super::axes::Axis;
 use super::wood::degrees_between;
@@ -14,7 +15,7 @@ const CHORDS: f32 = 30.0;
 const MOST_CHORDS: usize = 1000;
 
 /// One axis, as numbers.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct Limb {
     /// The index of the limb that bears it; the trunk is its own.
     pub parent: usize,

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use serde::de::DeserializeOwned;
 use serde::de::value::MapDeserializer;
+use serde::{Deserialize, Serialize};
 
 pub(crate) use param::parse_color;
 pub use param::{Kind, Param};
@@ -32,7 +33,7 @@ pub(crate) fn find<'a>(schema: &'a [Param], key: &str) -> Result<&'a Param> {
 ///
 /// [`read`](Self::read) gives them all as one struct. The single getters panic on a name or type that the schema does not declare: that is a fault in the
 /// calling code, never in a user's input.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Params {
     defaults: Settings,
     chosen: Settings,
@@ -163,12 +164,12 @@ mod tests {
 
     #[test]
     fn a_struct_is_read_whole_and_a_misspelt_field_is_an_error() {
-        #[derive(Debug, PartialEq, serde::Deserialize)]
+        #[derive(Debug, PartialEq, Deserialize)]
         struct Right {
             kill: f32,
             attractors: usize,
         }
-        #[derive(Debug, PartialEq, serde::Deserialize)]
+        #[derive(Debug, PartialEq, Deserialize)]
         struct Misspelt {
             kil: f32,
         }

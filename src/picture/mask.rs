@@ -5,10 +5,12 @@ use std::path::Path;
 
 use glam::Vec2;
 use image::{ExtendedColorType, ImageEncoder, codecs::png::PngEncoder};
+use serde::{Deserialize, Serialize};
 
 use super::{Bitmap, Grid, Picture, ground};
 use crate::error::{Error, Result};
 use crate::files;
+use crate::wire;
 
 /// The least height of a plant, in pixels.
 const LEAST_HEIGHT: usize = 16;
@@ -22,8 +24,9 @@ const REACH: f32 = 0.012;
 const LEAST_SHARPNESS: f32 = 0.025;
 
 /// Which pixels of a picture are the plant. Points are in pixels from the top left corner.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Mask {
+    #[serde(with = "wire::bulk")]
     bitmap: Bitmap,
     extent: [Range<usize>; 2],
     base: Vec2,

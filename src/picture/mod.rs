@@ -11,12 +11,14 @@ mod tests;
 use std::path::{Path, PathBuf};
 
 use image::{DynamicImage, RgbaImage};
+use serde::{Deserialize, Serialize};
 
 pub(crate) use bitmap::{Bitmap, Grid};
 pub use mask::Mask;
 
 use crate::error::{Error, Result};
 use crate::{files, texture};
+use crate::wire;
 
 /// Larger pictures are shrunk to this side.
 const MAX_SIDE: u32 = 2000;
@@ -30,10 +32,12 @@ pub fn is_picture(path: &Path) -> bool {
 }
 
 /// A drawing, a silhouette or a photograph of a plant.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Picture {
+    #[serde(with = "wire")]
     image: RgbaImage,
     /// How far each pixel stands out from the background, from 0 to 1.
+    #[serde(with = "wire::bulk")]
     contrast: Grid<f32>,
     threshold: f32,
     file: Option<PathBuf>,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use glam::{Affine3A, Vec3};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Recipe;
 use super::search::Scaling;
@@ -14,37 +14,43 @@ use crate::params::{Params, Value};
 use crate::physics::{Anchor, Motion, Wind, Wood};
 use crate::tree::{Pose, Tree};
 use crate::voxel::Crown;
+use crate::wire;
 
 /// What a recipe grows into. Cloning it copies no branches.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Plant {
     pub(crate) recipe: Recipe,
     /// Every parameter's value.
     pub(crate) params: Params,
     pub(crate) adult: Adult,
     /// The adult with its drawn and regrown limbs, and no bends. Edits name their nodes in this.
+    #[serde(with = "wire")]
     pub(crate) grown: Arc<Tree>,
     /// For each edit that came with no anchor, the one that it would have.
     pub(super) anchors: Vec<Option<Anchor>>,
     pub(super) twigs: GrownTwigs,
     /// The adult after thickness, leaves, edits, age and season.
+    #[serde(with = "wire")]
     pub(crate) tree: Arc<Tree>,
     /// The adult id of each node of `tree`, where age or cuts make them differ.
+    #[serde(with = "wire::bulk")]
     pub(super) adult_ids: Option<Arc<[u32]>>,
     /// Steady forces on nodes of `tree`.
     pub(super) pulls: Vec<(usize, Vec3)>,
+    #[serde(with = "wire")]
     pub(crate) pose: Arc<Pose>,
     pub(crate) bark: Bark,
 }
 
 /// The twigs that a plant's limbs were given, each with a hash of what was asked for. The next
 /// plant of the same parameters takes them over, so that only the limb in hand is grown.
-#[derive(Debug, Clone, Default)]
-pub(super) struct GrownTwigs(pub Vec<(u64, Arc<Tree>)>);
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(super) struct GrownTwigs(#[serde(with = "wire")] pub Vec<(u64, Arc<Tree>)>);
 
 /// The generator's own work, which changes of look, age and pose can reuse.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Adult {
+    #[serde(with = "wire")]
     pub tree: Arc<Tree>,
     pub crown: Option<Crown>,
     /// The size parameter, as calibration set it.
@@ -66,7 +72,7 @@ impl Adult {
 }
 
 /// Where the time went, in milliseconds.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Timings {
     /// Turning the crown into voxels; 0 when they were kept from before.

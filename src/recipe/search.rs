@@ -1,12 +1,14 @@
 //! Finds the setting of a dial that gives a size, in few trials.
 
+use serde::{Deserialize, Serialize};
+
 use crate::params::Value;
 
 /// How much the factor between steps may vary, for the next step to be foreseen.
 const STEADINESS: f64 = 0.15;
 
 /// The values that a dial takes, and how the number of branches follows them.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Scaling {
     pub power: Option<f64>,
     pub range: (f64, f64),

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
+use serde::{Deserialize, Serialize};
+
 use crate::error::{Error, Result};
 use crate::job::Limits;
 use crate::metrics::stats::significant;
@@ -12,7 +14,7 @@ use crate::tree::Tree;
 const LENGTHS: RangeInclusive<f64> = 0.001..=1e6;
 
 /// A size to aim for.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Size {
     /// So many branches, within 10%.

@@ -1,9 +1,10 @@
 //! A perspective camera that orbits a point, or flies with it.
 
 use glam::{Mat4, Quat, Vec2, Vec3, Vec4Swizzles};
+use serde::{Deserialize, Serialize};
 
 /// Where the picture is taken from. Angles are degrees; pixels count from the top left.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Camera {
     /// The point in the middle of the picture.

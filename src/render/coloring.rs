@@ -1,5 +1,7 @@
 //! Colours that stand for a number on each branch, and the legend that explains them.
 
+use serde::{Deserialize, Serialize};
+
 use crate::physics::strain;
 use crate::recipe::Plant;
 use crate::scene::Scene;
@@ -9,7 +11,7 @@ use crate::texture::{to_bytes, to_vector};
 const RAMP: [[u8; 3]; 5] = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]];
 
 /// What the colours of a picture mean.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Coloring {

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use image::codecs::gif::{GifEncoder, Repeat};
 use image::{Delay, Frame};
+use serde::{Deserialize, Serialize};
 
 use super::picture::{check_size, encoding_failure};
 use super::{Renderer, View};
@@ -17,7 +18,7 @@ const MAX_FRAMES: u32 = 10_000;
 const MAX_RATE: u32 = 50;
 
 /// What happens in an animated picture.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Film {
     /// The number of pictures.

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use glam::{Quat, Vec3};
+use serde::{Deserialize, Serialize};
 
 use super::{Camera, Coloring, is_flat};
 use crate::generators::Step;
 use crate::scene::Scene;
 
 /// A branch in a scene.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Hit {
     /// The place where its plant stands, counted through the scene.
@@ -19,7 +20,7 @@ pub struct Hit {
 }
 
 /// How a scene is shown.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct View {
     /// Where it is seen from.
@@ -84,7 +85,7 @@ impl View {
 }
 
 /// What is behind a scene.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Backdrop {
@@ -97,7 +98,7 @@ pub enum Backdrop {
 }
 
 /// How finely branches are divided.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Detail {
     /// Rings and sides follow the size on screen, times this factor. Under 1 is coarser and quicker.

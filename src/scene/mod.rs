@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use glam::Affine3A;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 pub use animation::Animation;
 pub use leaves::Leaf;
@@ -15,24 +16,27 @@ use crate::geom::Bounds;
 use crate::mesh::Mesh;
 use crate::recipe::Plant;
 use crate::texture::Texture;
+use crate::wire;
 
 /// Plants and props in one world. Cloning it copies no branches.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Scene {
     /// Each distinct plant, once.
     pub(crate) plants: Vec<Plant>,
     /// Where the plants stand. Picking names a plant by its index here.
+    #[serde(with = "wire::bulk")]
     pub(crate) instances: Vec<Instance>,
     /// What each instance is called; empty if it has no name.
     names: Vec<Arc<str>>,
     /// Whether it grew from a garden, even one with a single plant.
     pub(crate) is_garden: bool,
     /// Buildings and ground.
+    #[serde(with = "wire")]
     pub(crate) props: Vec<Arc<Prop>>,
 }
 
 /// One place where a plant stands.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Instance {
     /// An index into [`Scene::plants`].
     pub plant: usize,
@@ -41,12 +45,13 @@ pub(crate) struct Instance {
 }
 
 /// A mesh with normals, in the world's axes.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Prop {
     pub name: String,
     pub mesh: Mesh,
     /// An sRGB colour that multiplies the texture.
     pub color: [u8; 3],
+    #[serde(with = "wire")]
     pub texture: Option<Arc<Texture>>,
 }
 

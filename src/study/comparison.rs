@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+
 use super::command::{self, inert_path};
 use super::{Entry, Program, Reference};
 use crate::error::Result;
@@ -29,7 +31,7 @@ const USUAL_REPEATS: usize = 3;
 /// println!("{}", results.verdict().join(" "));
 /// # Ok::<(), arborlab::Error>(())
 /// ```
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Comparison {
     /// The competitors.
@@ -54,6 +56,7 @@ pub struct Comparison {
     /// The evaluations with which each entry is first [tuned](super::Tuning) to each reference.
     pub tuning: Option<usize>,
     /// The entries that are outside programs.
+    #[serde(skip)]
     pub(super) programs: Vec<Program>,
     /// What [`set`](Self::set) was given, for the command.
     pub(super) settings: Vec<(String, Value)>,

@@ -11,7 +11,7 @@ use super::site::Site;
 use super::trial::{self, Trial};
 use super::{Comparison, MAX_SAMPLES, Machine, Program, Results, Run, check_size};
 use crate::error::{Error, ErrorKind, Result};
-use crate::job::Job;
+use crate::job::{Job, Offer};
 use crate::metrics::Shape;
 use crate::recipe::{Grower, Plant, Size};
 
@@ -19,6 +19,11 @@ impl Comparison {
     /// Makes every run, and shows each to `watch` as it ends. A run that fails is a result like any
     /// other. A comparison that is cancelled returns the runs that it has.
     pub fn run(&self, grower: &Grower, job: &Job, watch: &mut dyn FnMut(&Run)) -> Result<Results> {
+        self.run_offering(grower, job, watch, &|_| {})
+    }
+
+    /// The same. After each block, `offer` may ask for the results that stopping there would give.
+    pub(crate) fn run_offering(&self, grower: &Grower, job: &Job, watch: &mut dyn FnMut(&Run), offer: Offer<Results>) -> Result<Results> {
         let planned = self.check(grower, job)?;
         job.set_stage("voxelizing");
         let sites = Site::all(self, grower, job)?;
@@ -35,17 +40,12 @@ impl Comparison {
             planned,
         };
         let mut contest = Contest { plan: self, grower, job, results, load, turn: 0 };
-        if let Err(error) = contest.run(watch)
+        if let Err(error) = contest.run(watch, offer)
             && error.kind() != ErrorKind::Cancelled
         {
             return Err(error);
         }
-        let Contest { mut results, load, .. } = contest;
-        results.runs.sort_by_key(|run| run.place);
-        results.cores_free = load.share();
-        let provenance =
-            |entry: &super::Entry| entry.recipe.provenance(grower.registry()).unwrap_or_default();
-        results.provenances = results.sites[0].entries.iter().map(provenance).collect();
+        let results = contest.so_far();
         results.load_warning().into_iter().for_each(|warning| job.warn(warning));
         Ok(results)
     }
@@ -85,7 +85,18 @@ struct Contest<'a> {
 }
 
 impl<'a> Contest<'a> {
-    fn run(&mut self, watch: &mut dyn FnMut(&Run)) -> Result<()> {
+    /// The results of the runs that have ended.
+    fn so_far(&self) -> Results {
+        let mut results = self.results.clone();
+        results.runs.sort_by_key(|run| run.place);
+        results.cores_free = self.load.share();
+        let provenance =
+            |entry: &super::Entry| entry.recipe.provenance(self.grower.registry()).unwrap_or_default();
+        results.provenances = results.sites[0].entries.iter().map(provenance).collect();
+        results
+    }
+
+    fn run(&mut self, watch: &mut dyn FnMut(&Run), offer: Offer<Results>) -> Result<()> {
         let sizes = self.plan.sizes();
         if let Some(evaluations) = self.plan.tuning {
             for site in &mut self.results.sites {
@@ -102,6 +113,7 @@ impl<'a> Contest<'a> {
             for site in 0..self.results.sites.len() {
                 for (size, given) in sizes.iter().enumerate() {
                     self.run_block(Place { site, size, entry: 0, seed }, *given, watch)?;
+                    offer(&|| Ok(self.so_far()));
                     done += effort(given);
                     self.job.advance((done / all) as f32)?;
                 }

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+
 use super::Reference;
 use super::command::{crown_options, inert_path, set_option, size_option};
 use crate::error::{Error, Result};
@@ -12,7 +14,7 @@ use crate::recipe::{CrownSpec, FileKind, Recipe, Size};
 use crate::{files, system};
 
 /// A recipe with a name. A comparison replaces its crown, size and seed.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Entry {
     pub(crate) label: String,
     pub(crate) recipe: Recipe,

@@ -35,7 +35,10 @@ impl Machine {
 impl std::fmt::Display for Machine {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Self { processor, cores, threads, memory_gb, system, arborlab, build } = self;
-        write!(f, "{processor} (cores: {cores}, threads used: {threads}), {memory_gb} GB, {system}; ")?;
-        write!(f, "arborlab {arborlab}, {build} build")
+        write!(f, "{processor} (cores: {cores}, threads used: {threads}), ")?;
+        if *memory_gb > 0.0 {
+            write!(f, "{memory_gb} GB, ")?;
+        }
+        write!(f, "{system}; arborlab {arborlab}, {build} build")
     }
 }

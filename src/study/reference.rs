@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::command::inert_path;
 use crate::error::{Error, Result};
 use crate::generators::Registry;
@@ -19,7 +21,7 @@ use crate::{files, mesh, skeleton, system};
 const ALL: &str = "all";
 
 /// A tree that others are compared with.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Reference {
     pub(crate) name: String,
     pub(crate) plant: Plant,
@@ -34,7 +36,7 @@ pub struct Reference {
 }
 
 /// A file, a folder or a preset, and how to read it.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 struct Opening {
     path: PathBuf,
     up: Option<Up>,

@@ -1,5 +1,7 @@
 //! What a comparison found.
 
+use serde::{Deserialize, Serialize};
+
 use super::figures::{BRANCHES, Figure};
 use super::load::LEAST_SHARE;
 use super::site::Site;
@@ -18,7 +20,7 @@ const MIN_SLOPE_SPAN: f64 = 1.5;
 const MANY_SITES: usize = 5;
 
 /// One entry in one crown, at one size, with one seed.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Run {
     /// The entry's label.
@@ -43,7 +45,7 @@ pub struct Run {
 }
 
 /// The indices of a run.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Place {
     pub site: usize,
     pub size: usize,
@@ -59,7 +61,7 @@ pub(crate) struct Scope {
 }
 
 /// The runs of a comparison.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Results {
     pub(crate) plan: Comparison,
     pub(crate) sites: Vec<Site>,

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
+
 use super::trial;
 use super::{Comparison, Entry, Program, Reference, Tuning};
 use crate::error::Result;
@@ -10,7 +12,7 @@ use crate::recipe::{CrownSpec, Grower, Size};
 use crate::system::Instant;
 use crate::voxel::Crown;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Site {
     /// What a report calls it.
     pub name: String,

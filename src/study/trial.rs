@@ -1,6 +1,7 @@
 //! One recipe under test: grown and measured once, then timed as often as is wanted.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -241,10 +242,24 @@ fn regrow(plant: &Plant, grower: &Grower, job: &Job) -> Result<Timing> {
         ..Request::new(params, recipe.seed, &job)
     };
     let cpu_before = system::cpu_time();
-    let (tree, ms) = guarded(|| timed_run(generator, &request))?;
+    let (tree, ms) = guarded(|| mean_over(system::least_timing(), || timed_run(generator, &request)))?;
     let cpu_ms =
         cpu_before.zip(system::cpu_time()).map(|(before, after)| (after - before).as_secs_f64() * 1e3);
     Ok(Timing { tree, ms, cpu_ms })
+}
+
+/// Repeats a timed run until the runs together have lasted `least`, and gives their mean time. A
+/// coarse clock reads each too long or too short, but none of its steps is lost from the sum.
+fn mean_over<T>(least: Duration, mut run: impl FnMut() -> Result<(T, f64)>) -> Result<(T, f64)> {
+    let (mut runs, mut total_ms) = (0.0, 0.0);
+    loop {
+        let (made, ms) = run()?;
+        runs += 1.0;
+        total_ms += ms;
+        if total_ms >= least.as_secs_f64() * 1e3 {
+            return Ok((made, total_ms / runs));
+        }
+    }
 }
 
 fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
@@ -252,4 +267,23 @@ fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
         let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
         Err(Error::input(format!("the generator panicked: {}", text.unwrap_or("no message"))))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_shorter_than_the_clocks_step_is_timed_by_repeating_it() {
+        // Each run takes 0.3 ms, on a clock that shows whole milliseconds.
+        let mut tenths = 0_u32;
+        let mut run = || {
+            let before = tenths / 10;
+            tenths += 3;
+            Ok(((), f64::from(tenths / 10 - before)))
+        };
+        assert_eq!(mean_over(Duration::ZERO, &mut run).unwrap().1, 0.0);
+        let mean = mean_over(Duration::from_millis(50), &mut run).unwrap().1;
+        assert!((mean / 0.3 - 1.0).abs() < 0.02, "{mean}");
+    }
 }

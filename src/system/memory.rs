@@ -123,7 +123,7 @@ pub(super) fn is_folder(key: &Path) -> bool {
 }
 
 /// Every file, by its key.
-#[cfg(any(test, all(target_family = "wasm", feature = "app")))]
+#[cfg(all(feature = "app", any(test, target_family = "wasm")))]
 pub(super) fn files() -> Vec<(PathBuf, Arc<Vec<u8>>)> {
     let file = |(key, entry): (&PathBuf, &Entry)| match entry {
         Entry::File { bytes, .. } => Some((key.clone(), bytes.clone())),

@@ -9,18 +9,17 @@ mod hardware;
 mod memory;
 mod open_file;
 mod process;
-#[cfg(any(test, all(target_family = "wasm", feature = "app")))]
-#[cfg_attr(test, allow(dead_code))]
+#[cfg(all(feature = "app", any(test, target_family = "wasm")))]
 mod tab;
 mod threads;
 
-pub use clock::{Instant, cpu_time};
+pub use clock::{Instant, cpu_time, least_timing};
 pub use disk::*;
-pub use hardware::Hardware;
+pub use hardware::*;
 pub use memory::MemoryFolder;
 pub use open_file::OpenFile;
 pub use process::{ScratchFolder, run_program};
-#[cfg(all(target_family = "wasm", feature = "app"))]
+#[cfg(all(feature = "app", any(test, target_family = "wasm")))]
 pub use tab::*;
 pub use threads::*;
 

@@ -15,6 +15,9 @@ use crate::error::{Error, Result};
 const MAX_BYTES: usize = 256 << 20;
 
 static WRITTEN: Mutex<BTreeMap<PathBuf, Vec<u8>>> = Mutex::new(BTreeMap::new());
+/// A process has one tab, so tests that use it take turns.
+#[cfg(test)]
+pub static TURN: Mutex<()> = Mutex::new(());
 
 /// Adds a file that the user has given, in place of any of that name, and returns its path.
 pub fn put_file(name: impl AsRef<Path>, bytes: impl Into<Arc<Vec<u8>>>) -> Result<PathBuf> {
@@ -40,6 +43,11 @@ pub fn put_files() -> Vec<(PathBuf, Arc<Vec<u8>>)> {
     memory::files().into_iter().filter(|(path, _)| memory::is_in_tab(path)).collect()
 }
 
+/// Removes a file that was put in.
+pub fn take_file(path: &Path) {
+    _ = memory::remove_file(path);
+}
+
 /// Leaves a file to be downloaded.
 pub fn hand_out(path: PathBuf, bytes: Vec<u8>) {
     lock(&WRITTEN).insert(path, bytes);
@@ -58,11 +66,14 @@ mod tests {
 
     #[test]
     fn a_file_is_replaced_by_name_and_too_many_bytes_are_refused() {
+        let _turn = lock(&TURN);
         let path = put_file("../put.obj", b"old".to_vec()).unwrap();
         assert_eq!(path, Path::new("put.obj"));
         put_file("./put.obj", b"new".to_vec()).unwrap();
         let refusal = put_file("huge.las", vec![0; MAX_BYTES - 2]).unwrap_err();
         assert_eq!((refusal.kind(), refusal.file()), (ErrorKind::Limit, Some(Path::new("huge.las"))));
-        assert_eq!(put_files(), [(path, Arc::new(b"new".to_vec()))]);
+        assert_eq!(put_files(), [(path.clone(), Arc::new(b"new".to_vec()))]);
+        take_file(&path);
+        assert_eq!(put_files(), []);
     }
 }

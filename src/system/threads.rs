@@ -71,10 +71,6 @@ pub fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) ->
 /// Starts `work` on a pool that nothing else is using, so that it queues behind no other job.
 #[cfg(feature = "app")]
 pub fn spawn(work: impl FnOnce() + Send + 'static) -> Result<()> {
-    if IN_BROWSER {
-        work();
-        return Ok(());
-    }
     let pool = POOLS.take(thread_count())?;
     pool.clone().spawn(move || {
         work();

@@ -4,15 +4,17 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{Vec2, Vec3};
 use image::{Rgba, RgbaImage};
+use serde::{Deserialize, Serialize};
 
 use super::noise::{cells, rough, smooth};
 use super::{Texture, normal_map, to_bytes, to_vector};
 use crate::geom::smooth_step;
+use crate::wire;
 
 const SIDE: u32 = 384;
 
 /// The barks that are built in.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum BarkKind {
     Oak,
     Birch,
@@ -100,10 +102,11 @@ fn beech(at: Vec2) -> (Vec3, f32) {
 }
 
 /// The surface of a plant's wood.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Bark {
     pub kind: BarkKind,
     /// The user's picture, in place of the kind's.
+    #[serde(with = "wire")]
     pub image: Option<Arc<Texture>>,
     /// An sRGB colour that multiplies the picture.
     pub color: [u8; 3],

@@ -7,19 +7,24 @@ mod read;
 
 use glam::Vec3;
 use image::{Rgba, RgbaImage};
+use serde::{Deserialize, Serialize};
+
+use crate::wire;
 
 pub use bark::{Bark, BarkKind};
 pub use leaf::LeafKind;
 pub use read::{decode_image, read_image};
 
 /// A picture with a name. Share it by `Arc`: drawing and export keep one copy of each.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Texture {
     /// A short name for materials and exported files.
     pub name: String,
     /// sRGB colours. Where alpha is under a half, the surface is cut away.
+    #[serde(with = "wire")]
     pub color: RgbaImage,
     /// Relief, as a tangent-space normal map in glTF's convention.
+    #[serde(with = "wire")]
     pub normals: Option<RgbaImage>,
 }
 

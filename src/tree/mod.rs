@@ -13,6 +13,7 @@ mod scanned_radii;
 use std::ops::Range;
 
 use glam::Vec3;
+use serde::{Deserialize, Serialize};
 
 pub use builder::TreeBuilder;
 pub(crate) use organ::{Dressing, Organ, OrganKind, Shape, WoodStyle};
@@ -22,20 +23,28 @@ pub(crate) use scanned_radii::ScannedRadii;
 
 use crate::geom::Bounds;
 use crate::rng::mix;
+use crate::wire;
 
 /// The parent of the root, in [`Tree::parents`].
 pub const NO_PARENT: u32 = u32::MAX;
 
 /// A plant's skeleton at rest, with whatever hangs on it.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Tree {
+    #[serde(with = "wire::bulk")]
     pub(crate) parents: Vec<u32>,
+    #[serde(with = "wire::bulk")]
     pub(crate) positions: Vec<Vec3>,
+    #[serde(with = "wire::bulk")]
     pub(crate) radii: Vec<f32>,
+    #[serde(with = "wire::bulk")]
     pub(crate) start_radii: Vec<f32>,
+    #[serde(with = "wire::bulk")]
     pub(crate) births: Vec<f32>,
+    #[serde(with = "wire::bulk")]
     pub(crate) drawn: Vec<bool>,
     /// One past the last node of each subtree.
+    #[serde(with = "wire::bulk")]
     pub(crate) ends: Vec<u32>,
     pub(crate) dressing: Dressing,
     pub(crate) truncated: bool,

@@ -3,21 +3,26 @@
 use std::sync::Arc;
 
 use glam::{Quat, Vec3};
+use serde::{Deserialize, Serialize};
 
 use super::Pose;
 use crate::mesh::Mesh;
 use crate::texture::{Bark, Texture};
+use crate::wire;
 
 /// All of a tree that is not its skeleton.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Dressing {
     /// The meshes that organs are instances of.
+    #[serde(with = "wire")]
     pub shapes: Vec<Arc<Shape>>,
     /// In any order.
+    #[serde(with = "wire::bulk")]
     pub organs: Vec<Organ>,
     /// The ways in which a grammar paints its wood. With none, all wood takes the plant's bark.
     pub styles: Vec<WoodStyle>,
     /// An index into `styles` for each node, or empty when there are none.
+    #[serde(with = "wire::bulk")]
     pub node_styles: Vec<u16>,
     /// Whether branches are straight, with sharp corners, as Hilbert's curve needs.
     pub angular: bool,
@@ -40,25 +45,27 @@ impl Dressing {
 }
 
 /// The surface of some wood.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct WoodStyle {
     /// An sRGB colour. It tints `texture`, or stands alone in place of the bark.
     pub color: Option<[u8; 3]>,
     /// A tiling picture in place of the plant's bark.
+    #[serde(with = "wire")]
     pub texture: Option<Arc<Texture>>,
 }
 
 /// A two-sided mesh with normals. It joins the plant at its origin, points along +Y and faces +Z.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Shape {
     pub name: String,
     pub mesh: Mesh,
+    #[serde(with = "wire")]
     pub texture: Option<Arc<Texture>>,
     pub kind: OrganKind,
 }
 
 /// What an organ is, which decides how it takes light, wind and the seasons.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum OrganKind {
     Leaf,
     Petal,
@@ -68,7 +75,7 @@ pub enum OrganKind {
 
 /// One instance of a [`Shape`]. A vertex `v` of it lies at
 /// `pose.positions[node] + pose.rotations[node] * (offset + rotation * (v * scale))`.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Organ {
     pub rotation: Quat,
     /// From its node's point, at rest.

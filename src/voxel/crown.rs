@@ -3,15 +3,18 @@
 use std::sync::Arc;
 
 use glam::{DVec3, Vec3, Vec3A};
+use serde::{Deserialize, Serialize};
 
 use super::grid::whole;
 use super::{Solid, VoxelGrid};
 use crate::geom::Bounds;
 use crate::mesh::Mesh;
+use crate::wire;
 
 /// A solid with a size and a place. Cloning it copies no voxels.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Crown {
+    #[serde(with = "wire")]
     pub(super) solid: Arc<Solid>,
     scale: f64,
     offset: DVec3,

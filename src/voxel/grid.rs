@@ -1,19 +1,22 @@
 //! A cube of voxels, one bit each.
 
 use glam::{DVec3, UVec3, UVec4, Vec4};
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
+use crate::wire;
 
 /// The coarsest and the finest grid, in voxels along a side.
 pub const RESOLUTIONS: std::ops::RangeInclusive<usize> = 8..=1024;
 
 /// A solid as bits, in the units of the file that it came from.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct VoxelGrid {
     resolution: usize,
     origin: DVec3,
     voxel_size: f64,
     /// Columns along Y, each padded to whole words, ordered by X and then Z.
+    #[serde(with = "wire::bulk")]
     pub(super) words: Vec<u64>,
 }
 

@@ -12,6 +12,7 @@ mod tests;
 mod vote;
 
 use glam::{DQuat, DVec3};
+use serde::{Deserialize, Serialize};
 
 pub(crate) use balls::Ball;
 pub use crown::Crown;
@@ -24,7 +25,7 @@ use crate::error::{Error, Result};
 use crate::mesh::Mesh;
 
 /// A shape as voxels, with the surface that it came from, in its file's units.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Solid {
     grid: VoxelGrid,
     surface: Mesh,

@@ -1,6 +1,7 @@
 //! One of the trees that stand side by side.
 
 use eframe::egui::{Context, Frame, Response, Ui};
+use serde::{Deserialize, Serialize};
 
 use crate::app::commands::{Command, Queue};
 use crate::app::document::Content;
@@ -9,7 +10,7 @@ use crate::app::live_scene::LiveScene;
 use crate::app::model::view_area;
 use crate::app::notices::{Tone, banner};
 use crate::app::overlay;
-use crate::app::task::Task;
+use crate::app::task::{Task, Teller, Work};
 use crate::app::viewport::Viewport;
 use crate::app::widgets::drop_down;
 use crate::error::Result;
@@ -17,7 +18,7 @@ use crate::generators::{Provenance, Registry};
 use crate::job::Job;
 use crate::metrics::stats::significant;
 use crate::metrics::{Form, Metrics};
-use crate::recipe::{Grower, Recipe, presets};
+use crate::recipe::{Grower, Plant, Recipe, presets};
 use crate::render::View;
 use crate::study::{Entry, Reference};
 
@@ -46,6 +47,24 @@ pub struct Terms<'a> {
     pub reference: Option<&'a Reference>,
     /// The plant of the Model workspace.
     pub model: Option<&'a Recipe>,
+}
+
+/// Finds a plant's metrics, and its dissimilarity from a reference.
+#[derive(Serialize, Deserialize)]
+pub struct Measure {
+    plant: Plant,
+    reference: Option<Form>,
+}
+
+impl Work for Measure {
+    type Answer = (Metrics, Option<f64>);
+    type News = ();
+
+    async fn run(self, _: &Job, _: &dyn Teller<Self>) -> Result<(Metrics, Option<f64>)> {
+let tree = self.plant.tree();
+let dissimilarity = self.reference.map(|reference| Form::of(tree).dissimilarity(&reference));
+Ok((Metrics::of(tree, self.plant.crown()), dissimilarity))
+    }
 }
 
 impl Contender {
@@ -87,11 +106,7 @@ impl Contender {
         let is_new = self.live.receive();
         if let Some(plant) = self.live.settled_plant(0).filter(|_| is_new).cloned() {
             let reference = terms.reference.map(|reference| reference.form().clone());
-            self.measuring = Some(Task::spawn(ctx, move |_| {
-                let dissimilarity =
-                    reference.map(|reference| Form::of(plant.tree()).dissimilarity(&reference));
-                Ok((Metrics::of(plant.tree(), plant.crown()), dissimilarity))
-            }));
+            self.measuring = Some(Task::start(ctx, Measure { plant, reference }));
         } else if let Some((measured, _)) = Task::collect(&mut self.measuring) {
             self.dissimilarity = measured.as_ref().ok().and_then(|(_, dissimilarity)| *dissimilarity);
             self.metrics = measured.ok().map(|(metrics, _)| metrics);

@@ -10,6 +10,8 @@ use std::path::Path;
 use eframe::egui::{CentralPanel, Context, Grid, Label, Panel, RichText, ScrollArea, Ui, UiBuilder};
 
 pub use charts::plot;
+#[cfg(any(test, target_family = "wasm"))]
+pub use {contender::Measure, scan::{ReadScan, Tune}, timing::{Time, WriteReport}};
 
 use super::commands::{Command, Queue};
 use super::graphics::Graphics;

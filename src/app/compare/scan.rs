@@ -1,16 +1,19 @@
 //! The scanned tree that the others are compared with, and the search for a generator's likeness to it.
 
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::mpsc::Receiver;
 
 use eframe::egui::{Context, Ui};
+use serde::{Deserialize, Serialize};
 
 use crate::app::commands::{Command, Queue};
 use crate::app::notices::Notices;
 use crate::app::paths::Purpose;
-use crate::app::task::{Task, wake};
+use crate::app::task::{Task, Teller, Work, own_grower, wake};
 use crate::app::widgets::{choose, hint, progress, row};
 use crate::recipe::{Grower, Recipe};
 use crate::study::{Reference, Tuned, Tuning};
+use crate::error::Result;
+use crate::job::Job;
 
 #[derive(Default)]
 pub struct Scan {
@@ -31,6 +34,42 @@ pub enum News {
     Read,
     /// The search has a better recipe.
     Tuned(Box<Recipe>),
+}
+
+/// Reads a skeleton and measures it.
+#[derive(Serialize, Deserialize)]
+pub struct ReadScan {
+    skeleton: Recipe,
+    #[serde(skip, default = "own_grower")]
+    grower: Grower,
+}
+
+impl Work for ReadScan {
+    type Answer = Reference;
+    type News = ();
+
+    async fn run(self, job: &Job, _: &dyn Teller<Self>) -> Result<Reference> {
+Reference::of_recipe(&self.skeleton, &self.grower, job)
+    }
+}
+
+/// Searches for the parameters that are most like a scan, and tells of each better set.
+#[derive(Serialize, Deserialize)]
+pub struct Tune {
+    recipe: Recipe,
+    reference: Reference,
+    #[serde(skip, default = "own_grower")]
+    grower: Grower,
+}
+
+impl Work for Tune {
+    type Answer = Tuned;
+    type News = Tuned;
+
+    async fn run(self, job: &Job, teller: &dyn Teller<Self>) -> Result<Tuned> {
+let Self { recipe, reference, grower } = &self;
+Tuning::default().run(recipe, reference, grower, job, &mut |best| teller.tell(best.clone()))
+    }
 }
 
 impl Scan {
@@ -57,8 +96,7 @@ impl Scan {
 
     pub fn update(&mut self, ctx: &Context, grower: &Grower, notices: &mut Notices) -> Option<News> {
         if let Some(skeleton) = self.wanted.take() {
-            let grower = grower.clone();
-            self.reading = Some(Task::spawn(ctx, move |job| Reference::of_recipe(&skeleton, &grower, job)));
+self.reading = Some(Task::start(ctx, ReadScan { skeleton, grower: grower.clone() }));
         }
         if let Some((reference, warnings)) = Task::collect(&mut self.reading) {
             notices.warn(warnings);
@@ -73,7 +111,7 @@ impl Scan {
         let mut better = arrivals.try_iter().last();
         if let Some(tuned) = task.poll() {
             notices.warn(task.job().take_warnings());
-            better = notices.check(tuned);
+            better = notices.check(tuned).or(better);
             self.tuning = None;
             wake(ctx);
         }
@@ -124,13 +162,7 @@ impl Scan {
         let first = || Tuning::candidates(grower.registry()).into_iter().next();
         let recipe = self.generator.as_deref().map(Recipe::new).or_else(first);
         let Some((recipe, reference)) = recipe.zip(self.reference.clone()) else { return };
-        let (sender, arrivals) = channel();
-        let grower = grower.clone();
-        let tune = move |job: &_| {
-            Tuning::default()
-                .run(&recipe, &reference, &grower, job, &mut |best| _ = sender.send(best.clone()))
-        };
-        self.tuning = Some((Task::spawn(ctx, tune), arrivals));
+        self.tuning = Some(Task::start_with_news(ctx, Tune { recipe, reference, grower: grower.clone() }));
         self.best = None;
     }
 }

@@ -1,22 +1,25 @@
 //! Times every generator in one crown, as `compare` does, and keeps the runs as they come.
 
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::mpsc::Receiver;
 
 use eframe::egui::{Context, Grid, RichText, Ui};
+use serde::{Deserialize, Serialize};
 
 use crate::app::commands::{Command, Queue};
 use crate::app::notices::{Notices, Tone};
 use crate::app::paths::Purpose;
-use crate::app::task::Task;
+use crate::app::task::{Task, Teller, Work, own_grower};
 use crate::app::theme::series_color;
 use crate::app::widgets::{hint, primary, progress};
-use crate::chart::write_comparison;
+use crate::chart::write_comparison_async;
 use crate::generators::Registry;
 use crate::metrics::stats::significant;
 use crate::recipe::{Grower, Recipe};
 use crate::study::figures::{BRANCHES, Figure, TIME};
 use crate::study::{Comparison, Outcome, Reference, Results, Run, Status};
+use crate::error::Result;
+use crate::job::Job;
 
 /// The sizes that are timed, in tenths of that of the trees on screen.
 const TENTHS: [usize; 3] = [1, 3, 10];
@@ -34,6 +37,42 @@ pub struct Timing {
     results: Option<Results>,
     pub verdict: Vec<String>,
     reporter: Option<Task<PathBuf>>,
+}
+
+/// Runs a comparison, and tells of each run.
+#[derive(Serialize, Deserialize)]
+pub struct Time {
+    plan: Comparison,
+    #[serde(skip, default = "own_grower")]
+    grower: Grower,
+}
+
+impl Work for Time {
+    type Answer = Results;
+    type News = Run;
+
+    async fn run(self, job: &Job, teller: &dyn Teller<Self>) -> Result<Results> {
+let watch = &mut |run: &Run| teller.tell(run.clone());
+self.plan.run_offering(&self.grower, job, watch, &|so_far| teller.offer(so_far))
+    }
+}
+
+/// Writes a comparison's report, and gives the path of its page.
+#[derive(Serialize, Deserialize)]
+pub struct WriteReport {
+    results: Results,
+    folder: PathBuf,
+}
+
+impl Work for WriteReport {
+    type Answer = PathBuf;
+    type News = ();
+
+    async fn run(self, job: &Job, _: &dyn Teller<Self>) -> Result<PathBuf> {
+let command = self.results.plan.command(&self.folder, job);
+write_comparison_async(&self.results, &self.folder, &command, job).await?;
+Ok(self.folder.join("report.html"))
+    }
 }
 
 impl Timing {
@@ -79,12 +118,8 @@ impl Timing {
 
     pub fn update(&mut self, ctx: &Context, grower: &Grower, is_quiet: bool, notices: &mut Notices) {
         if let Some(plan) = self.wanted.take_if(|_| is_quiet) {
-            let (sender, arrivals) = channel();
-            let grower = grower.clone();
-            let own = plan.clone();
-            self.task = Some(Task::spawn(ctx, move |job| {
-                own.run(&grower, job, &mut |run| _ = sender.send(run.clone()))
-            }));
+            let (task, arrivals) = Task::start_with_news(ctx, Time { plan: plan.clone(), grower: grower.clone() });
+            self.task = Some(task);
             self.plan = Some(plan);
             self.arrivals = Some(arrivals);
             ctx.request_repaint();
@@ -176,10 +211,6 @@ impl Timing {
 
     pub fn write_report(&mut self, ctx: &Context, folder: &Path) {
         let Some(results) = self.results.clone() else { return };
-        let folder = folder.to_owned();
-        self.reporter = Some(Task::spawn(ctx, move |job| {
-            let command = results.plan.command(&folder, job);
-            write_comparison(&results, &folder, &command, job).map(|()| folder.join("report.html"))
-        }));
+        self.reporter = Some(Task::start(ctx, WriteReport { results, folder: folder.to_owned() }));
     }
 }

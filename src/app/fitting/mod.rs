@@ -1,12 +1,15 @@
 //! The workspace that turns a picture into an L-system.
 
 mod canvas;
+mod work;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::mpsc::Receiver;
 
 use eframe::egui::{CentralPanel, Context, Panel, TextureHandle, Ui};
+
+pub use work::{MakeMask, ReadPicture, Search};
 
 use super::commands::Command;
 use super::compare::plot;
@@ -18,12 +21,13 @@ use super::task::Task;
 use super::widgets::{Number, count, file_name, hint, primary, progress, row, section, tabs};
 use super::{App, overlay, theme};
 use crate::error::Result;
-use crate::fit::{self, Fit, Mask, Method, Options, Picture, Progress};
+use crate::fit::{Fit, Mask, Method, Options, Picture, Progress};
 use crate::generators::Source;
 use crate::recipe::Recipe;
+use work::Shared;
 
 pub struct Fitting {
-    reader: Option<Task<(PathBuf, Picture)>>,
+    reader: Option<Task<(PathBuf, Shared)>>,
     subject: Option<Subject>,
     options: Options,
     /// Whether to search the parameters of the Model workspace's grammar.
@@ -63,8 +67,7 @@ impl Default for Fitting {
 
 impl Fitting {
     pub fn open(&mut self, ctx: &Context, path: &Path) {
-        let path = path.to_owned();
-        self.reader = Some(Task::spawn(ctx, move |_| Picture::read(&path).map(|picture| (path, picture))));
+        self.reader = Some(Task::start(ctx, ReadPicture(path.to_owned())));
     }
 
     pub fn is_busy(&self) -> bool {
@@ -73,13 +76,13 @@ impl Fitting {
     }
 
     fn update(&mut self, ctx: &Context, notices: &mut Notices) {
-        if let Some((path, picture)) =
+        if let Some((path, Shared(picture))) =
             Task::collect(&mut self.reader).and_then(|(read, _)| notices.check(read))
         {
             self.subject = Some(Subject {
                 path,
                 texture: canvas::picture_texture(ctx, &picture),
-                picture: Arc::new(picture),
+                picture,
                 threshold: None,
                 masked_at: None,
                 masker: None,
@@ -146,9 +149,9 @@ impl Subject {
             self.mask = Some(mask.map(|mask| (mask.clone(), canvas::mask_texture(ctx, &mask))));
         }
         if self.masker.is_none() && self.masked_at != Some(self.threshold) {
-            let picture = self.picture.clone();
+            let picture = Shared(self.picture.clone());
             let threshold = self.threshold;
-            self.masker = Some(Task::spawn(ctx, move |_| picture.mask(threshold)));
+            self.masker = Some(Task::start(ctx, MakeMask { picture, threshold }));
             self.masked_at = Some(threshold);
         }
         if let Some(latest) = self.reports.as_ref().and_then(|reports| reports.try_iter().last()) {
@@ -168,11 +171,8 @@ impl Subject {
 
     fn start(&mut self, ctx: &Context, options: Options) {
         let Some(Ok((mask, _))) = &self.mask else { return };
-        let mask = mask.clone();
-        let (sender, reports) = channel();
-        let search =
-            move |job: &_| fit::fit(&mask, &options, job, |progress| _ = sender.send(progress.clone()));
-        self.search = Some(Task::spawn(ctx, search));
+        let (search, reports) = Task::start_with_news(ctx, Search { mask: mask.clone(), options });
+        self.search = Some(search);
         self.reports = Some(reports);
         self.best = None;
         self.history = Vec::new();

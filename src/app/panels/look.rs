@@ -4,15 +4,18 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::{Ui, vec2};
 use image::{RgbaImage, imageops};
+use serde::{Deserialize, Serialize};
 
 use super::form::Form;
 use crate::app::commands::Command;
 use crate::app::paths::Purpose;
-use crate::app::thumbnails::Thumbnails;
+use crate::app::task::{Task, Teller, Work};
+use crate::app::thumbnails::{Thumbnail, Thumbnails};
 use crate::app::widgets::{file_name, hint, section};
 use crate::error::{Error, Result};
 use crate::system;
 use crate::texture::{Bark, BarkKind, LeafKind, read_image};
+use crate::job::Job;
 
 /// A thumbnail's side, in points and in pixels.
 const SIDE: f32 = 54.0;
@@ -26,13 +29,22 @@ pub struct Textures {
     thumbnails: Thumbnails<Swatch>,
 }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Swatch {
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Swatch {
     /// An index into [`BarkKind::ALL`].
     Bark(usize),
     /// An index into [`LeafKind::ALL`].
     Leaf(usize),
     File(PathBuf),
+}
+
+impl Work for Swatch {
+    type Answer = Thumbnail;
+    type News = ();
+
+    async fn run(self, _: &Job, _: &dyn Teller<Self>) -> Result<Thumbnail> {
+self.picture().map(Thumbnail)
+    }
 }
 
 impl Swatch {
@@ -65,7 +77,7 @@ pub fn icon() -> eframe::egui::IconData {
 
 impl Default for Textures {
     fn default() -> Self {
-        Self { own: Vec::new(), thumbnails: Thumbnails::new(|swatch: &Swatch, _| swatch.picture()) }
+        Self { own: Vec::new(), thumbnails: Thumbnails::new(|ctx, swatch: &Swatch| Task::start(ctx, swatch.clone())) }
     }
 }
 

@@ -13,6 +13,8 @@ pub use form::Schemas;
 pub use look::Textures;
 #[cfg(not(target_family = "wasm"))]
 pub use look::icon;
+#[cfg(any(test, target_family = "wasm"))]
+pub use look::Swatch;
 
 use super::document::Document;
 use super::widgets::{hint, tabs};

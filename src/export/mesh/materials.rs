@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use image::RgbaImage;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::color::to_linear;
 use super::cutoff;
@@ -19,13 +20,16 @@ use crate::recipe::Plant;
 use crate::scene::{Prop, Scene};
 use crate::texture::Texture;
 use crate::tree::Shape;
+use crate::wire;
 
 /// The most tints of one picture, and the most colours without one.
 const MAX_TINTS: usize = 12;
 const MAX_COLORS: usize = 48;
 const WHITE: [u8; 3] = [255; 3];
 
+#[derive(Serialize, Deserialize)]
 pub struct Picture {
+    #[serde(with = "wire")]
     pub texture: Arc<Texture>,
     /// Ends in a digest of the pixels, so that one name never means two pictures.
     pub name: String,
@@ -62,6 +66,7 @@ impl Picture {
     }
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Material {
     pub name: String,
     /// An index into [`Materials::pictures`].
@@ -86,12 +91,14 @@ impl Material {
 /// A picture or none, and whether the surface is two-sided.
 type Surface = (Option<usize>, bool);
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Materials {
     pub pictures: Vec<Picture>,
     pub list: Vec<Material>,
     /// Textures are known by their address, which the scene keeps alive.
+    #[serde(skip)]
     by_address: FxHashMap<usize, usize>,
+    #[serde(skip)]
     by_color: FxHashMap<(Surface, [u8; 3]), u32>,
     tints_vertices: bool,
 }

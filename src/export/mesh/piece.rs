@@ -3,13 +3,14 @@
 use std::borrow::Cow;
 
 use glam::{Affine3A, Vec2, Vec3, Vec4};
+use serde::{Deserialize, Serialize};
 
 use crate::mesh::Mesh;
 
 /// A triangle whose height is under this share of its longest side counts as a line.
 const LEAST_SLENDERNESS: f64 = 1e-6;
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Vertex {
     pub position: Vec3,
     pub normal: Vec3,
@@ -22,7 +23,7 @@ pub struct Vertex {
     pub along: f32,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Piece {
     /// An index into the scene's materials.
     pub material: usize,

@@ -10,6 +10,7 @@ mod tests;
 
 use rand::RngExt;
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::{Entry, Reference, trial};
 use crate::error::{Error, Result};
@@ -73,7 +74,7 @@ impl Default for Tuning {
 }
 
 /// The best that a search has found.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Tuned {
     /// The recipe. Its seed is one whose tree has the dissimilarity given here.

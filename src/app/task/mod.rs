@@ -1,10 +1,20 @@
-//! Work that runs off the interface's thread.
+//! Work that runs off the interface's thread: on another thread, or in a browser in a worker.
+
+#[cfg(any(test, target_family = "wasm"))]
+mod errand;
+#[cfg(any(test, target_family = "wasm"))]
+pub mod message;
+#[cfg(any(test, target_family = "wasm"))]
+pub mod pool;
+mod work;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
 use eframe::egui::Context;
+
+pub use work::*;
 
 use crate::error::{Error, Result};
 use crate::job::Job;
@@ -24,6 +34,24 @@ pub struct Task<T> {
 
 impl<T: Send + 'static> Task<T> {
     /// Starts some work, and wakes the window when it ends.
+    pub fn start(ctx: &Context, work: impl Work<Answer = T>) -> Self {
+        Self::start_with_news(ctx, work).0
+    }
+
+    /// The same, with what the work tells while it runs.
+    pub fn start_with_news<W: Work<Answer = T>>(ctx: &Context, work: W) -> (Self, Receiver<W::News>) {
+        let (news, arrivals) = channel();
+        #[cfg(any(test, target_family = "wasm"))]
+        if system::IN_BROWSER || pool::is_in_use() {
+            let (job, (sender, outcome)) = (Job::new(), channel());
+            let errand = errand::Typed { request: Some(work), answer: None, job: job.clone(), news, outcome: sender };
+            pool::submit(ctx, Box::new(errand));
+            return (Self { job, started: Instant::now(), outcome }, arrivals);
+        }
+        (Self::spawn(ctx, move |job| pollster::block_on(work.run(job, &news))), arrivals)
+    }
+
+    /// Starts something that needs a thread of this process, and so fails in a browser.
     pub fn spawn(ctx: &Context, work: impl FnOnce(&Job) -> Result<T> + Send + 'static) -> Self {
         let job = Job::new();
         let (sender, outcome) = channel();
