@@ -31,9 +31,9 @@ pub struct ExportPreview {
 /// Exports a scene to memory, to show its mesh.
 #[derive(Serialize, Deserialize)]
 pub struct MakePreview {
-    scene: Scene,
-    format: Format,
-    options: Options,
+    pub scene: Scene,
+    pub format: Format,
+    pub options: Options,
 }
 
 impl Work for MakePreview {

@@ -56,9 +56,9 @@ impl Recording {
 /// Grows a recipe and keeps its steps.
 #[derive(Serialize, Deserialize)]
 pub struct Record {
-    recipe: Recipe,
+    pub recipe: Recipe,
     #[serde(skip, default = "own_grower")]
-    grower: Grower,
+    pub grower: Grower,
 }
 
 impl Work for Record {

@@ -52,8 +52,8 @@ pub struct Terms<'a> {
 /// Finds a plant's metrics, and its dissimilarity from a reference.
 #[derive(Serialize, Deserialize)]
 pub struct Measure {
-    plant: Plant,
-    reference: Option<Form>,
+    pub plant: Plant,
+    pub reference: Option<Form>,
 }
 
 impl Work for Measure {

@@ -39,9 +39,9 @@ pub enum News {
 /// Reads a skeleton and measures it.
 #[derive(Serialize, Deserialize)]
 pub struct ReadScan {
-    skeleton: Recipe,
+    pub skeleton: Recipe,
     #[serde(skip, default = "own_grower")]
-    grower: Grower,
+    pub grower: Grower,
 }
 
 impl Work for ReadScan {
@@ -56,10 +56,10 @@ Reference::of_recipe(&self.skeleton, &self.grower, job)
 /// Searches for the parameters that are most like a scan, and tells of each better set.
 #[derive(Serialize, Deserialize)]
 pub struct Tune {
-    recipe: Recipe,
-    reference: Reference,
+    pub recipe: Recipe,
+    pub reference: Reference,
     #[serde(skip, default = "own_grower")]
-    grower: Grower,
+    pub grower: Grower,
 }
 
 impl Work for Tune {

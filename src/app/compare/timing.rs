@@ -42,9 +42,9 @@ pub struct Timing {
 /// Runs a comparison, and tells of each run.
 #[derive(Serialize, Deserialize)]
 pub struct Time {
-    plan: Comparison,
+    pub plan: Comparison,
     #[serde(skip, default = "own_grower")]
-    grower: Grower,
+    pub grower: Grower,
 }
 
 impl Work for Time {
@@ -60,8 +60,8 @@ self.plan.run_offering(&self.grower, job, watch, &|so_far| teller.offer(so_far))
 /// Writes a comparison's report, and gives the path of its page.
 #[derive(Serialize, Deserialize)]
 pub struct WriteReport {
-    results: Results,
-    folder: PathBuf,
+    pub results: Results,
+    pub folder: PathBuf,
 }
 
 impl Work for WriteReport {
