@@ -9,9 +9,10 @@ use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::recipe::Plant;
 use crate::scene::Scene;
+use crate::system::IN_BROWSER;
 
 /// The most rows in one file. Only a meadow comes near it.
-const MAX_ROWS: usize = 200_000_000;
+const MAX_ROWS: usize = if IN_BROWSER { 5_000_000 } else { 200_000_000 };
 
 /// SWC's structure types: a root, and a part that is none of a neuron's.
 const SWC_ROOT: i64 = 1;
@@ -46,7 +47,7 @@ fn place(scene: &Scene, mut first_id: i64) -> Result<Vec<Placed<'_>>> {
         placed.push(Placed { plant, transform, scale: transform.y_axis.length(), first_id });
         first_id += plant.tree.node_count() as i64;
     }
-    if first_id as usize > MAX_ROWS {
+    if first_id > MAX_ROWS as i64 {
         return Err(Error::limit(format!("{first_id} rows are more than the limit of {MAX_ROWS}")));
     }
     Ok(placed)

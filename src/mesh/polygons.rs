@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 use super::Mesh;
 use crate::error::{Error, Result};
 use crate::geom::Up;
+use crate::system::IN_BROWSER;
 
 /// The most triangles in a mesh.
-const MAX_TRIANGLES: usize = 20_000_000;
+const MAX_TRIANGLES: usize = if IN_BROWSER { 5_000_000 } else { 20_000_000 };
 /// The most corners in one polygon. Triangulating a crossed one takes quadratic time.
 const MAX_CORNERS: usize = 20_000;
 

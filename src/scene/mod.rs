@@ -96,7 +96,7 @@ impl Scene {
     /// The branches of all instances together.
     pub fn branch_count(&self) -> usize {
         let own: Vec<usize> = self.plants.iter().map(|plant| plant.tree.branch_count()).collect();
-        self.instances.iter().map(|instance| own[instance.plant]).sum()
+        self.instances.iter().map(|instance| own[instance.plant]).fold(0, usize::saturating_add)
     }
 
     /// The same scene, in which plants with one tree and one pose are instances of one plant.

@@ -95,13 +95,12 @@ pub fn read_start(path: &Path, most: usize) -> Result<Vec<u8>> {
 pub fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     at(path, || {
         if let Some(key) = memory::key(path) {
-            let mut bytes = Vec::new();
-            write(&mut bytes)?;
             #[cfg(all(target_family = "wasm", feature = "app"))]
             if memory::is_in_tab(&key) {
-                super::hand_out(key, bytes);
-                return Ok(());
+                return super::write_out(key, write);
             }
+            let mut bytes = Vec::new();
+            write(&mut bytes)?;
             return Ok(memory::write(&key, bytes.into())?);
         }
         // Saving through a link replaces the file that it points to, not the link.

@@ -4,6 +4,7 @@
 //! program writes waits apart until it is downloaded, so no output ever replaces an input.
 
 use std::collections::BTreeMap;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
@@ -13,6 +14,8 @@ use crate::error::{Error, Result};
 
 /// The most that a tab's files hold together. Each worker has a copy of them.
 const MAX_BYTES: usize = 256 << 20;
+/// The most that one written file holds. It is copied on its way from a worker to the download.
+const MAX_WRITTEN_BYTES: usize = 512 << 20;
 
 static WRITTEN: Mutex<BTreeMap<PathBuf, Vec<u8>>> = Mutex::new(BTreeMap::new());
 /// A process has one tab, so tests that use it take turns.
@@ -48,6 +51,35 @@ pub fn take_file(path: &Path) {
     _ = memory::remove_file(path);
 }
 
+/// Writes a file that is to be downloaded, whole or not at all.
+pub fn write_out(path: PathBuf, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let mut file = Bounded::default();
+    let outcome = write(&mut file);
+    if file.is_full {
+        let most = MAX_WRITTEN_BYTES >> 20;
+        return Err(Error::limit(format!("a file from a browser cannot pass the limit of {most} MiB")));
+    }
+    outcome.map(|()| hand_out(path, file.bytes))
+}
+
+/// A file that takes no more than [`MAX_WRITTEN_BYTES`].
+#[derive(Default)]
+struct Bounded {
+    bytes: Vec<u8>,
+    is_full: bool,
+}
+
+impl Write for Bounded {
+    fn write(&mut self, more: &[u8]) -> io::Result<usize> {
+        self.is_full |= more.len() > MAX_WRITTEN_BYTES - self.bytes.len();
+        if self.is_full { Err(io::ErrorKind::FileTooLarge.into()) } else { self.bytes.write(more) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 /// Leaves a file to be downloaded.
 pub fn hand_out(path: PathBuf, bytes: Vec<u8>) {
     lock(&WRITTEN).insert(path, bytes);
@@ -75,5 +107,15 @@ mod tests {
         assert_eq!(put_files(), [(path.clone(), Arc::new(b"new".to_vec()))]);
         take_file(&path);
         assert_eq!(put_files(), []);
+    }
+
+    #[test]
+    fn a_written_file_is_taken_once_and_one_too_large_is_refused() {
+        let _turn = lock(&TURN);
+        write_out("a.csv".into(), |out| Ok(out.write_all(b"id")?)).unwrap();
+        let huge = write_out("b.obj".into(), |out| Ok(out.write_all(&vec![0; MAX_WRITTEN_BYTES + 1])?));
+        assert_eq!(huge.unwrap_err().kind(), ErrorKind::Limit);
+        assert_eq!(take_written(), [("a.csv".into(), b"id".to_vec())]);
+        assert_eq!(take_written(), []);
     }
 }

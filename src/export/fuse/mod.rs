@@ -15,13 +15,14 @@ use crate::job::Job;
 use crate::recipe::Plant;
 use crate::scene::Scene;
 use crate::tube::Tubes;
+use crate::system::IN_BROWSER;
 use cones::Cone;
 pub use marching::Surface;
 
 /// The triangles of a scene's fused wood when there is no budget. As STL they are 95 MB.
 const USUAL_TRIANGLES: usize = 1_900_000;
 /// The most that one plant may be given, which bounds the memory, and the least that holds a shape.
-const MAX_TRIANGLES: usize = 20_000_000;
+const MAX_TRIANGLES: usize = if IN_BROWSER { 4_000_000 } else { 20_000_000 };
 const MIN_TRIANGLES: usize = 200;
 /// Wood that is this many cells in radius holds the nearest sample to every point of its axis, which
 /// is at most √3/2 away. So it cannot fall apart.
@@ -41,7 +42,7 @@ const USUAL_THICKNESS: f32 = 1.0 / 200.0;
 pub fn budget_each(scene: &Scene, asked: Option<usize>) -> Result<usize> {
     let plants = scene.instance_count().max(1);
     match asked {
-        Some(budget @ MIN_TRIANGLES..=MAX_TRIANGLES) if budget * plants <= MAX_FLAT_TRIANGLES => Ok(budget),
+        Some(budget @ MIN_TRIANGLES..=MAX_TRIANGLES) if budget.saturating_mul(plants) <= MAX_FLAT_TRIANGLES => Ok(budget),
         Some(budget) => Err(Error::limit(format!(
             "fused wood cannot have {budget} triangles for each plant; it takes {MIN_TRIANGLES} to \
              {MAX_TRIANGLES}, with a limit of {MAX_FLAT_TRIANGLES} in all"

@@ -31,12 +31,13 @@ use crate::recipe::Plant;
 use crate::scene::{Prop, Scene};
 use crate::tree::{OrganKind, Shape};
 use crate::tube::Tubes;
+use crate::system::IN_BROWSER;
 
 /// A piece is cut before it passes this, so that its indices fit 16 bits. A tube is never cut.
 const PIECE_VERTICES: usize = 65_000;
 const PIECES_AT_ONCE: usize = 8;
 /// The most triangles in a format that spells out every copy of a plant.
-pub const MAX_FLAT_TRIANGLES: usize = 200_000_000;
+pub const MAX_FLAT_TRIANGLES: usize = if IN_BROWSER { 10_000_000 } else { 200_000_000 };
 
 /// A plant or a prop, and every place where it stands.
 pub struct Object<'a> {
@@ -101,8 +102,8 @@ pub fn check_flat_size(objects: &[Object], materials: &Materials, budget: Option
         return Ok(());
     }
     let count =
-        |object: &Object| Model::new(object.subject, materials, budget).triangles() * object.places.len();
-    let triangles: usize = objects.iter().map(count).sum();
+        |object: &Object| Model::new(object.subject, materials, budget).triangles().saturating_mul(object.places.len());
+    let triangles = objects.iter().map(count).fold(0, usize::saturating_add);
     if triangles > MAX_FLAT_TRIANGLES {
         return Err(Error::limit(format!(
             "{triangles} triangles are more than this format's limit of {MAX_FLAT_TRIANGLES}; \

@@ -9,6 +9,7 @@ use std::io::Read;
 
 use crate::error::{Error, Result};
 use crate::job::Job;
+use crate::system::IN_BROWSER;
 
 pub const HEADER_BYTES: usize = 128;
 /// How the header of a little-endian file of level 5 ends.
@@ -16,7 +17,7 @@ pub const VERSION_5: &[u8] = b"\x00\x01IM";
 /// The most that a file's variables may expand to, together.
 const MAX_EXPANDED_BYTES: u64 = 1 << 30;
 /// The most numbers that are kept, and the most slots of the structs and cells that hold them.
-const MAX_NUMBERS: usize = 1 << 27;
+const MAX_NUMBERS: usize = if IN_BROWSER { 1 << 25 } else { 1 << 27 };
 const MAX_SLOTS: usize = 1_000_000;
 /// Structs and cells that lie deeper are not searched.
 const MAX_DEPTH: usize = 8;
