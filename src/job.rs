@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::system::{IN_BROWSER, Instant};
 pub(crate) use crate::system::lock;
+use crate::system::{IN_BROWSER, Instant};
 
 /// The most that a job may make. Work stops at counts, never at a clock, so that it repeats.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -16,11 +16,12 @@ use super::task::{Task, Teller, Work, device, own_grower};
 use super::widgets::{Number, drop_down, hint, primary, row};
 use crate::error::{Error, Result};
 use crate::export::{self, Format, Options};
+use crate::files;
 use crate::generators::Registry;
 use crate::job::Job;
 use crate::render::{Film, Gpu, Renderer, View, save_picture};
 use crate::scene::Scene;
-use crate::files;
+use crate::system::IN_BROWSER;
 
 /// The triangle budget when it is first switched on.
 const USUAL_TRIANGLES: usize = 5000;
@@ -186,7 +187,7 @@ impl Exporter {
             let leaves = if choices.options.leaves { "" } else { ", and without the hidden leaves" };
             hint(ui, &format!("It is written as it stands: in its present pose, age and season{leaves}."));
             buttons(ui, |ui| {
-                if ui.add(primary(ui, "Choose the file…")).clicked() {
+                if ui.add(primary(ui, if IN_BROWSER { "Download" } else { "Choose the file…" })).clicked() {
                     queue.push(Command::Ask(Purpose::Export(choices.kind.extension())));
                 }
             });
@@ -351,32 +352,32 @@ impl Work for Export {
     type News = ();
 
     async fn run(self, job: &Job, _: &dyn Teller<Self>) -> Result<PathBuf> {
-let Self { choices, scene, mut view, path, gpu } = self;
-let nothing = || Error::input("nothing has grown yet");
-match choices.kind {
-    Kind::Model(_) => export::write(&scene, &path, &choices.options(), job)?,
-    Kind::Native => {
-        let plant = scene.plants().first().ok_or_else(nothing)?;
-        let format = plant.recipe().native_format(choices.kind.extension(), &choices.registry)?;
-        plant.save_native(&path, format, job)?;
-    }
-    Kind::Picture => {
-        job.set_stage(format!("drawing {}", path.display()));
-        let size = choices.picture_size.ok_or_else(nothing)?;
-        let mut renderer = Renderer::new(&device(gpu).await?);
-        save_picture(renderer.picture_with_legend(&scene, &view, size, job).await?, &path)?;
-    }
-    Kind::Film => {
-        job.set_stage(format!("drawing {}", path.display()));
-        let size = choices.film_size;
-        if choices.film.turntable {
-            view.camera.frame_orbit(&scene, size[0] as f32 / size[1] as f32);
+        let Self { choices, scene, mut view, path, gpu } = self;
+        let nothing = || Error::input("nothing has grown yet");
+        match choices.kind {
+            Kind::Model(_) => export::write(&scene, &path, &choices.options(), job)?,
+            Kind::Native => {
+                let plant = scene.plants().first().ok_or_else(nothing)?;
+                let format = plant.recipe().native_format(choices.kind.extension(), &choices.registry)?;
+                plant.save_native(&path, format, job)?;
+            }
+            Kind::Picture => {
+                job.set_stage(format!("drawing {}", path.display()));
+                let size = choices.picture_size.ok_or_else(nothing)?;
+                let mut renderer = Renderer::new(&device(gpu).await?);
+                save_picture(renderer.picture_with_legend(&scene, &view, size, job).await?, &path)?;
+            }
+            Kind::Film => {
+                job.set_stage(format!("drawing {}", path.display()));
+                let size = choices.film_size;
+                if choices.film.turntable {
+                    view.camera.frame_orbit(&scene, size[0] as f32 / size[1] as f32);
+                }
+                let mut renderer = Renderer::new(&device(gpu).await?);
+                files::write(&path, renderer.film_async(&scene, &view, size, choices.film, job).await?)?;
+            }
         }
-        let mut renderer = Renderer::new(&device(gpu).await?);
-        files::write(&path, renderer.film_async(&scene, &view, size, choices.film, job).await?)?;
-    }
-}
-Ok(path)
+        Ok(path)
     }
 }
 

@@ -7,8 +7,8 @@ use super::task::{Task, Teller, Work};
 use super::widgets::{count, texture};
 use crate::error::Result;
 use crate::export::{Format, Options, Preview};
-use crate::scene::Scene;
 use crate::job::Job;
+use crate::scene::Scene;
 
 /// The height of the picture, in points. It is less in a low window.
 const HEIGHT: f32 = 260.0;
@@ -41,7 +41,7 @@ impl Work for MakePreview {
     type News = ();
 
     async fn run(self, job: &Job, _: &dyn Teller<Self>) -> Result<Preview> {
-Preview::new(&self.scene, self.format, &self.options, job)
+        Preview::new(&self.scene, self.format, &self.options, job)
     }
 }
 
@@ -52,7 +52,9 @@ impl ExportPreview {
         // A slider that is still held would start a bake in every frame.
         if wanted != self.asked && !ui.input(|input| input.pointer.any_down()) {
             *self = Self { asked: wanted, yaw: self.yaw, ..Self::default() };
-            self.task = scene.cloned().map(|scene| Task::start(ui.ctx(), MakePreview { scene, format, options: options.clone() }));
+            self.task = scene
+                .cloned()
+                .map(|scene| Task::start(ui.ctx(), MakePreview { scene, format, options: options.clone() }));
         }
         if let Some((outcome, _)) = Task::collect(&mut self.task) {
             self.outcome = Some(outcome);

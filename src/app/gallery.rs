@@ -10,11 +10,11 @@ use super::dialogs::{last_row, modal};
 use super::task::{Task, Teller, Work, device, own_grower};
 use super::thumbnails::{Thumbnail, Thumbnails};
 use super::widgets::hint;
+use crate::error::Result;
+use crate::job::{Job, lock};
 use crate::recipe::{Grower, Recipe, presets};
 use crate::render::{Gpu, Renderer, View};
 use crate::scene::Scene;
-use crate::error::Result;
-use crate::job::{Job, lock};
 
 /// These come first, in this order.
 const SPECIES: [&str; 13] = [
@@ -65,14 +65,14 @@ impl Work for Portrait {
     type News = ();
 
     async fn run(self, job: &Job, _: &dyn Teller<Self>) -> Result<Thumbnail> {
-let scene = Scene::from(self.grower.grow(&Recipe::preset(&self.preset)?, job)?);
-let gpu = device(self.gpu).await?;
-let mut view = View::of(&scene, [self.side; 2]);
-view.shadows &= !gpu.is_software();
-let mut renderer = lock(&self.renderer).take().unwrap_or_else(|| Renderer::new(&gpu));
-let picture = renderer.picture_async(&scene, &view, [self.side; 2], job).await?;
-*lock(&self.renderer) = Some(renderer);
-Ok(Thumbnail(picture))
+        let scene = Scene::from(self.grower.grow(&Recipe::preset(&self.preset)?, job)?);
+        let gpu = device(self.gpu).await?;
+        let mut view = View::of(&scene, [self.side; 2]);
+        view.shadows &= !gpu.is_software();
+        let mut renderer = lock(&self.renderer).take().unwrap_or_else(|| Renderer::new(&gpu));
+        let picture = renderer.picture_async(&scene, &view, [self.side; 2], job).await?;
+        *lock(&self.renderer) = Some(renderer);
+        Ok(Thumbnail(picture))
     }
 }
 

@@ -69,9 +69,9 @@ impl Work for Growth {
     type News = ();
 
     async fn run(self, job: &Job, _: &dyn Teller<Self>) -> Result<(Shared, f64)> {
-let start = Instant::now();
-let grown = self.request.grow(&self.grower, self.settled.as_ref().map(|settled| &*settled.0), job)?;
-Ok((Shared(Arc::new(grown)), milliseconds_since(start)))
+        let start = Instant::now();
+        let grown = self.request.grow(&self.grower, self.settled.as_ref().map(|settled| &*settled.0), job)?;
+        Ok((Shared(Arc::new(grown)), milliseconds_since(start)))
     }
 }
 

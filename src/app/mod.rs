@@ -63,7 +63,10 @@ pub use page::{Page, Visit};
 #[cfg(target_family = "wasm")]
 pub use crate::system::{check_room, put_file, take_written};
 #[cfg(any(test, target_family = "wasm"))]
-pub use {task::pool::{Line, Mailbox, use_workers}, worker::Worker};
+pub use {
+    task::pool::{Line, Mailbox, use_workers},
+    worker::Worker,
+};
 
 use crate::error::Result;
 use crate::generators::Registry;

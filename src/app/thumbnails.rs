@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::hash::Hash;
 
 use eframe::egui::{
-    Align2, Color32, Context, FontId, Image, Response, Role, Sense, Stroke, StrokeKind, TextureHandle, Ui, Vec2,
-    WidgetInfo,
+    Align2, Color32, Context, FontId, Image, Response, Role, Sense, Stroke, StrokeKind, TextureHandle, Ui,
+    Vec2, WidgetInfo,
 };
 use image::RgbaImage;
 use serde::{Deserialize, Serialize};

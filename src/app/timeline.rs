@@ -66,10 +66,14 @@ impl Work for Record {
     type News = ();
 
     async fn run(self, job: &Job, _: &dyn Teller<Self>) -> Result<Vec<Arc<Step>>> {
-let recording = Mutex::new(Recording::default());
-let observer = |step| lock(&recording).add(step);
-self.grower.grow_in(&self.recipe, Context { observer: Some(&observer), ..Context::default() }, job)?;
-Ok(lock(&recording).steps.drain(..).map(|(_, step)| step).collect())
+        let recording = Mutex::new(Recording::default());
+        let observer = |step| lock(&recording).add(step);
+        self.grower.grow_in(
+            &self.recipe,
+            Context { observer: Some(&observer), ..Context::default() },
+            job,
+        )?;
+        Ok(lock(&recording).steps.drain(..).map(|(_, step)| step).collect())
     }
 }
 
@@ -92,7 +96,7 @@ impl Timeline {
         let recipe = recipe.unfinished();
         if self.recipe.as_ref() != Some(&recipe) && !ui.input(|input| input.pointer.any_down()) {
             let own = recipe.clone().with("leaves.show", false);
-self.recorder = Some(Task::start(ui.ctx(), Record { recipe: own, grower: grower.clone() }));
+            self.recorder = Some(Task::start(ui.ctx(), Record { recipe: own, grower: grower.clone() }));
             self.recipe = Some(recipe);
             self.steps = None;
             self.is_playing = false;

@@ -137,7 +137,9 @@ fn report_progress(job: &Job) {
         let stage = job.stage();
         if reported_at.elapsed() >= PAUSE || stage != *reported_stage {
             (*reported_at, *reported_stage) = (Instant::now(), stage.clone());
-            message::begin(&Reply::Progress { share: job.progress(), stage }).iter().for_each(|bytes| post(bytes));
+            message::begin(&Reply::Progress { share: job.progress(), stage })
+                .iter()
+                .for_each(|bytes| post(bytes));
         }
     });
 }

@@ -27,7 +27,12 @@ pub fn write_comparison(results: &Results, folder: &Path, command: &str, job: &J
     pollster::block_on(write_comparison_async(results, folder, command, job))
 }
 
-pub(crate) async fn write_comparison_async(results: &Results, folder: &Path, command: &str, job: &Job) -> Result<()> {
+pub(crate) async fn write_comparison_async(
+    results: &Results,
+    folder: &Path,
+    command: &str,
+    job: &Job,
+) -> Result<()> {
     let mut report = Report::new(&title(results), folder)?;
     results.write_tables_into(&mut report.output, folder)?;
     report.page.verdict(&results.verdict());

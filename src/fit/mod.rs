@@ -165,7 +165,13 @@ pub fn fit(mask: &Mask, options: &Options, job: &Job, watch: impl FnMut(&Progres
 }
 
 /// The same. With each report, `offer` may ask for the fit that stopping there would give.
-pub(crate) fn fit_offering(mask: &Mask, options: &Options, job: &Job, mut watch: impl FnMut(&Progress), offer: Offer<Fit>) -> Result<Fit> {
+pub(crate) fn fit_offering(
+    mask: &Mask,
+    options: &Options,
+    job: &Job,
+    mut watch: impl FnMut(&Progress),
+    offer: Offer<Fit>,
+) -> Result<Fit> {
     options.check()?;
     mask.warnings().into_iter().for_each(|doubt| job.warn(format!("{doubt}: check the mask")));
     let settings =
@@ -194,7 +200,12 @@ pub(crate) fn fit_offering(mask: &Mask, options: &Options, job: &Job, mut watch:
 }
 
 /// Reads a grammar that was found, grows it, and scores it.
-fn conclude(Outcome { mut grammar, history }: Outcome, mask: &Mask, options: &Options, job: &Job) -> Result<Fit> {
+fn conclude(
+    Outcome { mut grammar, history }: Outcome,
+    mask: &Mask,
+    options: &Options,
+    job: &Job,
+) -> Result<Fit> {
     let own = options.own_grammar();
     if own.is_none() {
         grammar.insert_str(

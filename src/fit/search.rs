@@ -161,7 +161,10 @@ pub fn run<S: Family>(
         if is_over || history.last().is_none_or(|&(then, _)| spent >= then + budget / REPORTS) {
             history.push((spent, fitness.max(0.0)));
             job.set_stage(format!("{spent} evaluations, fitness {:.3}", fitness.max(0.0)));
-            watch(&family.evaluate(best).0, Outcome { grammar: family.write(best), history: history.clone() });
+            watch(
+                &family.evaluate(best).0,
+                Outcome { grammar: family.write(best), history: history.clone() },
+            );
         }
         if is_over {
             return Outcome { grammar: family.write(best), history };

@@ -181,7 +181,9 @@ impl Grown {
         parts.push((self.keys.of(Inputs::Ground(garden.ground.clone())), "ground".into(), ground));
         let tasks: Vec<_> =
             parts.iter().map(|(key, label, input)| Task { key: *key, label, input }).collect();
-        let kept = self.props.update(&tasks, job, |make, job| Ok(KeptProps(make(job)?.into_iter().map(Arc::new).collect())))?;
+        let kept = self
+            .props
+            .update(&tasks, job, |make, job| Ok(KeptProps(make(job)?.into_iter().map(Arc::new).collect())))?;
         let props: Vec<Props> = kept.into_iter().map(|kept| kept.0).collect();
 
         let solid = tasks.iter().zip(&props).take(if garden.together { garden.buildings.len() } else { 0 });

@@ -17,8 +17,8 @@ pub(crate) use bitmap::{Bitmap, Grid};
 pub use mask::Mask;
 
 use crate::error::{Error, Result};
-use crate::{files, texture};
 use crate::wire;
+use crate::{files, texture};
 
 /// Larger pictures are shrunk to this side.
 const MAX_SIDE: u32 = 2000;

@@ -249,7 +249,9 @@ fn a_new_pose_is_drawn_as_a_new_renderer_draws_it() {
 fn tiles_join_into_the_whole_picture() {
     let scene = Scene::from(plant(tangle(200)));
     let view = View::of(&scene, SIZE);
-    let tiled = pollster::block_on(Renderer::new(&GPU).picture_in_tiles(&scene, &view, SIZE, 60, &Job::new())).unwrap();
+    let tiled =
+        pollster::block_on(Renderer::new(&GPU).picture_in_tiles(&scene, &view, SIZE, 60, &Job::new()))
+            .unwrap();
     let unlike = tiled.iter().zip(draw(&scene, &view).iter()).filter(|(a, b)| a.abs_diff(**b) > 8).count();
     assert!(unlike < 100, "{unlike}");
 }

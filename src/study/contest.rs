@@ -23,7 +23,13 @@ impl Comparison {
     }
 
     /// The same. After each block, `offer` may ask for the results that stopping there would give.
-    pub(crate) fn run_offering(&self, grower: &Grower, job: &Job, watch: &mut dyn FnMut(&Run), offer: Offer<Results>) -> Result<Results> {
+    pub(crate) fn run_offering(
+        &self,
+        grower: &Grower,
+        job: &Job,
+        watch: &mut dyn FnMut(&Run),
+        offer: Offer<Results>,
+    ) -> Result<Results> {
         let planned = self.check(grower, job)?;
         job.set_stage("voxelizing");
         let sites = Site::all(self, grower, job)?;

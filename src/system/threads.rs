@@ -89,7 +89,7 @@ pub fn beside<T>(watch: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
 }
 
 /// Pauses this thread, which must not be the window's.
-#[cfg(feature = "app")]
+#[cfg(all(feature = "app", not(target_family = "wasm")))]
 pub fn sleep(duration: std::time::Duration) {
     std::thread::sleep(duration);
 }

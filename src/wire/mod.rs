@@ -95,7 +95,9 @@ pub mod bulk {
         serializer.serialize_bytes(&bytes)
     }
 
-    pub fn deserialize<'de, T: DeserializeOwned, D: Deserializer<'de>>(deserializer: D) -> Result<T, D::Error> {
+    pub fn deserialize<'de, T: DeserializeOwned, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<T, D::Error> {
         postcard::from_bytes(&ByteBuf::deserialize(deserializer)?).map_err(de::Error::custom)
     }
 }

@@ -3,6 +3,7 @@
 import init, { checkFileSize, putFile, start } from "./arborlab.js";
 import { loadModule } from "./load.js";
 import * as store from "./store.js";
+import { startWorker } from "./worker-line.js";
 
 /** The lab's shortcuts that a browser has its own use for. The window claims Ctrl+O and Ctrl+S itself. */
 const CLAIMED_WITH_CONTROL = ["d", "e", "g", "y"];
@@ -53,6 +54,7 @@ const site = {
   isFirstVisit: store.isFirstVisit,
   keepFile,
   fail,
+  startWorker,
 
   /** @returns {boolean} */
   isByTouch: () => matchMedia("(pointer: coarse)").matches,

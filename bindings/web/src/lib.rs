@@ -2,8 +2,10 @@
 
 #![cfg(target_family = "wasm")]
 
+mod benchmark;
 mod inspect;
 mod page;
+mod worker;
 
 use std::path::PathBuf;
 
@@ -27,6 +29,7 @@ pub struct Lab {
 /// Starts the window on a canvas.
 #[wasm_bindgen]
 pub async fn start(canvas: HtmlCanvasElement, site: Site) -> Result<Lab, JsValue> {
+    worker::install(&site);
     let mut options = WebOptions { dithering: false, ..WebOptions::default() };
     if let WgpuSetup::CreateNew(setup) = &mut options.wgpu_options.wgpu_setup {
         setup.instance_descriptor.backends = wgpu::Backends::BROWSER_WEBGPU;

@@ -7,12 +7,15 @@ use arborlab::app::{Line, Mailbox, Worker, use_workers};
 use js_sys::{Promise, Uint8Array};
 use wasm_bindgen::prelude::*;
 
-#[wasm_bindgen(raw_module = "./worker-line.js")]
+use crate::page::Site;
+
+#[wasm_bindgen]
 extern "C" {
+    /// The type of that name in `worker-line.js`.
     type WorkerLine;
 
-    #[wasm_bindgen(constructor)]
-    fn new(module: JsValue, deliver: JsValue, fail: JsValue) -> WorkerLine;
+    #[wasm_bindgen(method, js_name = startWorker)]
+    fn start_worker(this: &Site, module: JsValue, deliver: JsValue, fail: JsValue) -> WorkerLine;
 
     #[wasm_bindgen(method)]
     fn post(this: &WorkerLine, message: Uint8Array);
@@ -37,12 +40,17 @@ impl Drop for Running {
 }
 
 /// Makes the page's window do its long work in workers.
-pub fn install() {
-    use_workers(|mailbox: Mailbox| {
+pub fn install(site: &Site) {
+    let site: Site = JsValue::clone(site).unchecked_into();
+    use_workers(move |mailbox: Mailbox| {
         let own = mailbox.clone();
         let deliver = Closure::<dyn Fn(Vec<u8>)>::new(move |message| own.deliver(message));
         let fail = Closure::<dyn Fn(String)>::new(move |cause: String| mailbox.fail(&cause));
-        Box::new(Running(WorkerLine::new(wasm_bindgen::module(), deliver.into_js_value(), fail.into_js_value())))
+        Box::new(Running(site.start_worker(
+            wasm_bindgen::module(),
+            deliver.into_js_value(),
+            fail.into_js_value(),
+        )))
     });
 }
 
@@ -55,7 +63,9 @@ impl Workshop {
     /// `post` takes the bytes of each message for the page, and `complain` the text of a panic.
     #[wasm_bindgen(constructor)]
     pub fn new(post: js_sys::Function, complain: js_sys::Function) -> Self {
-        std::panic::set_hook(Box::new(move |panic| _ = complain.call1(&JsValue::NULL, &panic.to_string().into())));
+        std::panic::set_hook(Box::new(move |panic| {
+            _ = complain.call1(&JsValue::NULL, &panic.to_string().into())
+        }));
         let post = move |message: &[u8]| _ = post.call1(&JsValue::NULL, &Uint8Array::from(message));
         Self(Rc::new(Worker::new(Registry::default(), post)))
     }

@@ -61,9 +61,9 @@ impl Work for Measure {
     type News = ();
 
     async fn run(self, _: &Job, _: &dyn Teller<Self>) -> Result<(Metrics, Option<f64>)> {
-let tree = self.plant.tree();
-let dissimilarity = self.reference.map(|reference| Form::of(tree).dissimilarity(&reference));
-Ok((Metrics::of(tree, self.plant.crown()), dissimilarity))
+        let tree = self.plant.tree();
+        let dissimilarity = self.reference.map(|reference| Form::of(tree).dissimilarity(&reference));
+        Ok((Metrics::of(tree, self.plant.crown()), dissimilarity))
     }
 }
 

@@ -11,7 +11,11 @@ use eframe::egui::{CentralPanel, Context, Grid, Label, Panel, RichText, ScrollAr
 
 pub use charts::plot;
 #[cfg(any(test, target_family = "wasm"))]
-pub use {contender::Measure, scan::{ReadScan, Tune}, timing::{Time, WriteReport}};
+pub use {
+    contender::Measure,
+    scan::{ReadScan, Tune},
+    timing::{Time, WriteReport},
+};
 
 use super::commands::{Command, Queue};
 use super::graphics::Graphics;

@@ -10,10 +10,10 @@ use crate::app::notices::Notices;
 use crate::app::paths::Purpose;
 use crate::app::task::{Task, Teller, Work, own_grower, wake};
 use crate::app::widgets::{choose, hint, progress, row};
-use crate::recipe::{Grower, Recipe};
-use crate::study::{Reference, Tuned, Tuning};
 use crate::error::Result;
 use crate::job::Job;
+use crate::recipe::{Grower, Recipe};
+use crate::study::{Reference, Tuned, Tuning};
 
 #[derive(Default)]
 pub struct Scan {
@@ -49,7 +49,7 @@ impl Work for ReadScan {
     type News = ();
 
     async fn run(self, job: &Job, _: &dyn Teller<Self>) -> Result<Reference> {
-Reference::of_recipe(&self.skeleton, &self.grower, job)
+        Reference::of_recipe(&self.skeleton, &self.grower, job)
     }
 }
 
@@ -67,8 +67,8 @@ impl Work for Tune {
     type News = Tuned;
 
     async fn run(self, job: &Job, teller: &dyn Teller<Self>) -> Result<Tuned> {
-let Self { recipe, reference, grower } = &self;
-Tuning::default().run(recipe, reference, grower, job, &mut |best| teller.tell(best.clone()))
+        let Self { recipe, reference, grower } = &self;
+        Tuning::default().run(recipe, reference, grower, job, &mut |best| teller.tell(best.clone()))
     }
 }
 
@@ -96,7 +96,7 @@ impl Scan {
 
     pub fn update(&mut self, ctx: &Context, grower: &Grower, notices: &mut Notices) -> Option<News> {
         if let Some(skeleton) = self.wanted.take() {
-self.reading = Some(Task::start(ctx, ReadScan { skeleton, grower: grower.clone() }));
+            self.reading = Some(Task::start(ctx, ReadScan { skeleton, grower: grower.clone() }));
         }
         if let Some((reference, warnings)) = Task::collect(&mut self.reading) {
             notices.warn(warnings);

@@ -13,13 +13,13 @@ use crate::app::task::{Task, Teller, Work, own_grower};
 use crate::app::theme::series_color;
 use crate::app::widgets::{hint, primary, progress};
 use crate::chart::write_comparison_async;
+use crate::error::Result;
 use crate::generators::Registry;
+use crate::job::Job;
 use crate::metrics::stats::significant;
 use crate::recipe::{Grower, Recipe};
 use crate::study::figures::{BRANCHES, Figure, TIME};
 use crate::study::{Comparison, Outcome, Reference, Results, Run, Status};
-use crate::error::Result;
-use crate::job::Job;
 
 /// The sizes that are timed, in tenths of that of the trees on screen.
 const TENTHS: [usize; 3] = [1, 3, 10];
@@ -52,8 +52,8 @@ impl Work for Time {
     type News = Run;
 
     async fn run(self, job: &Job, teller: &dyn Teller<Self>) -> Result<Results> {
-let watch = &mut |run: &Run| teller.tell(run.clone());
-self.plan.run_offering(&self.grower, job, watch, &|so_far| teller.offer(so_far))
+        let watch = &mut |run: &Run| teller.tell(run.clone());
+        self.plan.run_offering(&self.grower, job, watch, &|so_far| teller.offer(so_far))
     }
 }
 
@@ -69,9 +69,9 @@ impl Work for WriteReport {
     type News = ();
 
     async fn run(self, job: &Job, _: &dyn Teller<Self>) -> Result<PathBuf> {
-let command = self.results.plan.command(&self.folder, job);
-write_comparison_async(&self.results, &self.folder, &command, job).await?;
-Ok(self.folder.join("report.html"))
+        let command = self.results.plan.command(&self.folder, job);
+        write_comparison_async(&self.results, &self.folder, &command, job).await?;
+        Ok(self.folder.join("report.html"))
     }
 }
 
@@ -118,7 +118,8 @@ impl Timing {
 
     pub fn update(&mut self, ctx: &Context, grower: &Grower, is_quiet: bool, notices: &mut Notices) {
         if let Some(plan) = self.wanted.take_if(|_| is_quiet) {
-            let (task, arrivals) = Task::start_with_news(ctx, Time { plan: plan.clone(), grower: grower.clone() });
+            let (task, arrivals) =
+                Task::start_with_news(ctx, Time { plan: plan.clone(), grower: grower.clone() });
             self.task = Some(task);
             self.plan = Some(plan);
             self.arrivals = Some(arrivals);

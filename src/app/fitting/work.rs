@@ -24,7 +24,7 @@ impl Work for ReadPicture {
     type News = ();
 
     async fn run(self, _: &Job, _: &dyn Teller<Self>) -> Result<(PathBuf, Shared)> {
-Picture::read(&self.0).map(|picture| (self.0, Shared(Arc::new(picture))))
+        Picture::read(&self.0).map(|picture| (self.0, Shared(Arc::new(picture))))
     }
 }
 
@@ -40,7 +40,7 @@ impl Work for MakeMask {
     type News = ();
 
     async fn run(self, _: &Job, _: &dyn Teller<Self>) -> Result<Mask> {
-self.picture.0.mask(self.threshold)
+        self.picture.0.mask(self.threshold)
     }
 }
 
@@ -56,7 +56,7 @@ impl Work for Search {
     type News = Progress;
 
     async fn run(self, job: &Job, teller: &dyn Teller<Self>) -> Result<Fit> {
-let watch = |progress: &Progress| teller.tell(progress.clone());
-fit_offering(&self.mask, &self.options, job, watch, &|so_far| teller.offer(so_far))
+        let watch = |progress: &Progress| teller.tell(progress.clone());
+        fit_offering(&self.mask, &self.options, job, watch, &|so_far| teller.offer(so_far))
     }
 }

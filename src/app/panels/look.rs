@@ -13,9 +13,9 @@ use crate::app::task::{Task, Teller, Work};
 use crate::app::thumbnails::{Thumbnail, Thumbnails};
 use crate::app::widgets::{file_name, hint, section};
 use crate::error::{Error, Result};
+use crate::job::Job;
 use crate::system;
 use crate::texture::{Bark, BarkKind, LeafKind, read_image};
-use crate::job::Job;
 
 /// A thumbnail's side, in points and in pixels.
 const SIDE: f32 = 54.0;
@@ -43,7 +43,7 @@ impl Work for Swatch {
     type News = ();
 
     async fn run(self, _: &Job, _: &dyn Teller<Self>) -> Result<Thumbnail> {
-self.picture().map(Thumbnail)
+        self.picture().map(Thumbnail)
     }
 }
 
@@ -77,7 +77,10 @@ pub fn icon() -> eframe::egui::IconData {
 
 impl Default for Textures {
     fn default() -> Self {
-        Self { own: Vec::new(), thumbnails: Thumbnails::new(|ctx, swatch: &Swatch| Task::start(ctx, swatch.clone())) }
+        Self {
+            own: Vec::new(),
+            thumbnails: Thumbnails::new(|ctx, swatch: &Swatch| Task::start(ctx, swatch.clone())),
+        }
     }
 }
 

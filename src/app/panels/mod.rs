@@ -10,11 +10,11 @@ mod part;
 use eframe::egui::Ui;
 
 pub use form::Schemas;
+#[cfg(any(test, target_family = "wasm"))]
+pub use look::Swatch;
 pub use look::Textures;
 #[cfg(not(target_family = "wasm"))]
 pub use look::icon;
-#[cfg(any(test, target_family = "wasm"))]
-pub use look::Swatch;
 
 use super::document::Document;
 use super::widgets::{hint, tabs};

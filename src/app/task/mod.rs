@@ -44,7 +44,8 @@ impl<T: Send + 'static> Task<T> {
         #[cfg(any(test, target_family = "wasm"))]
         if system::IN_BROWSER || pool::is_in_use() {
             let (job, (sender, outcome)) = (Job::new(), channel());
-            let errand = errand::Typed { request: Some(work), answer: None, job: job.clone(), news, outcome: sender };
+            let errand =
+                errand::Typed { request: Some(work), answer: None, job: job.clone(), news, outcome: sender };
             pool::submit(ctx, Box::new(errand));
             return (Self { job, started: Instant::now(), outcome }, arrivals);
         }

@@ -187,7 +187,8 @@ impl Hand {
 
     fn tend(&mut self, ctx: &Context) {
         if matches!(&self.state, State::Working(errand) if errand.job().is_cancelled())
-            && let State::Working(errand) = std::mem::replace(&mut self.state, State::Abandoned(Instant::now()))
+            && let State::Working(errand) =
+                std::mem::replace(&mut self.state, State::Abandoned(Instant::now()))
         {
             errand.end(cancelled());
             wake(ctx);

@@ -14,8 +14,8 @@ use crate::geom::Bounds;
 use crate::job::Job;
 use crate::recipe::Plant;
 use crate::scene::Scene;
-use crate::tube::Tubes;
 use crate::system::IN_BROWSER;
+use crate::tube::Tubes;
 use cones::Cone;
 pub use marching::Surface;
 
@@ -42,7 +42,11 @@ const USUAL_THICKNESS: f32 = 1.0 / 200.0;
 pub fn budget_each(scene: &Scene, asked: Option<usize>) -> Result<usize> {
     let plants = scene.instance_count().max(1);
     match asked {
-        Some(budget @ MIN_TRIANGLES..=MAX_TRIANGLES) if budget.saturating_mul(plants) <= MAX_FLAT_TRIANGLES => Ok(budget),
+        Some(budget @ MIN_TRIANGLES..=MAX_TRIANGLES)
+            if budget.saturating_mul(plants) <= MAX_FLAT_TRIANGLES =>
+        {
+            Ok(budget)
+        }
         Some(budget) => Err(Error::limit(format!(
             "fused wood cannot have {budget} triangles for each plant; it takes {MIN_TRIANGLES} to \
              {MAX_TRIANGLES}, with a limit of {MAX_FLAT_TRIANGLES} in all"

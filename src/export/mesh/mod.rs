@@ -29,9 +29,9 @@ use crate::geom::Bounds;
 use crate::job::Job;
 use crate::recipe::Plant;
 use crate::scene::{Prop, Scene};
+use crate::system::IN_BROWSER;
 use crate::tree::{OrganKind, Shape};
 use crate::tube::Tubes;
-use crate::system::IN_BROWSER;
 
 /// A piece is cut before it passes this, so that its indices fit 16 bits. A tube is never cut.
 const PIECE_VERTICES: usize = 65_000;
@@ -101,8 +101,9 @@ pub fn check_flat_size(objects: &[Object], materials: &Materials, budget: Option
     if objects.iter().all(|object| object.places.len() == 1) {
         return Ok(());
     }
-    let count =
-        |object: &Object| Model::new(object.subject, materials, budget).triangles().saturating_mul(object.places.len());
+    let count = |object: &Object| {
+        Model::new(object.subject, materials, budget).triangles().saturating_mul(object.places.len())
+    };
     let triangles = objects.iter().map(count).fold(0, usize::saturating_add);
     if triangles > MAX_FLAT_TRIANGLES {
         return Err(Error::limit(format!(
