@@ -133,7 +133,8 @@ impl Exporter {
         if let Some((written, warnings)) = Task::collect(&mut self.task) {
             notices.warn(warnings);
             if let Some(path) = notices.check(written) {
-                notices.add(Tone::News, format!("Exported {}", path.display()));
+                let done = if IN_BROWSER { "Downloaded" } else { "Exported" };
+                notices.add(Tone::News, format!("{done} {}", path.display()));
             }
         }
         if let Some(path) = self.requested.take_if(|_| self.task.is_none() && !live.is_growing()) {

@@ -20,6 +20,7 @@ use crate::metrics::stats::significant;
 use crate::recipe::{Grower, Recipe};
 use crate::study::figures::{BRANCHES, Figure, TIME};
 use crate::study::{Comparison, Outcome, Reference, Results, Run, Status};
+use crate::system::IN_BROWSER;
 
 /// The sizes that are timed, in tenths of that of the trees on screen.
 const TENTHS: [usize; 3] = [1, 3, 10];
@@ -134,10 +135,11 @@ impl Timing {
         self.runs.extend(self.arrivals.iter().flat_map(Receiver::try_iter));
         if let Some((report, warnings)) = Task::collect(&mut self.reporter) {
             notices.warn(warnings);
+            let done = if IN_BROWSER { "Downloaded" } else { "Wrote" };
             notices
                 .check(report)
                 .into_iter()
-                .for_each(|path| notices.add(Tone::News, format!("Wrote {}", path.display())));
+                .for_each(|path| notices.add(Tone::News, format!("{done} {}", path.display())));
             ctx.request_repaint();
         }
     }
