@@ -14,7 +14,7 @@ const CLAIMED_ALONE = ["F1", "F2", "F3", "F4"];
  * @returns {HTMLElement}
  */
 const element = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
-const canvas = /** @type {HTMLCanvasElement} */ (element("lab"));
+const canvas = /** @type {HTMLCanvasElement} */ (element("canvas"));
 const chooser = /** @type {HTMLInputElement} */ (element("chooser"));
 const progress = /** @type {HTMLProgressElement} */ (element("progress"));
 

@@ -6,6 +6,7 @@ mod benchmark;
 mod inspect;
 mod page;
 mod worker;
+mod sines;
 
 use std::path::PathBuf;
 

@@ -148,7 +148,7 @@ export class Tab {
       }
       return transfer;
     }, contents);
-    await this.page.dispatchEvent("#lab", "drop", { dataTransfer });
+    await this.page.dispatchEvent("#canvas", "drop", { dataTransfer });
   }
 
   /** Takes hold of the first limb, and pulls it. The button stays down. */
