@@ -8,6 +8,7 @@ import { startWorker } from "./worker-line.js";
 /** The lab's shortcuts that a browser has its own use for. The window claims Ctrl+O and Ctrl+S itself. */
 const CLAIMED_WITH_CONTROL = ["d", "e", "g", "y"];
 const CLAIMED_ALONE = ["F1", "F2", "F3", "F4"];
+const STOPPED = "It ran out of memory, or met a fault that the browser's console describes. A reload brings your work back.";
 
 /**
  * @param {string} id
@@ -163,5 +164,6 @@ element("afresh").addEventListener("click", () => {
   location.reload();
 });
 // A panic, or running out of memory, ends the program with this kind of error.
-addEventListener("error", ({ error }) => error instanceof WebAssembly.RuntimeError && fail(error));
+addEventListener("error", ({ error }) => error instanceof WebAssembly.RuntimeError && fail(STOPPED));
+addEventListener("unhandledrejection", ({ reason }) => reason instanceof WebAssembly.RuntimeError && fail(STOPPED));
 main().catch(fail);

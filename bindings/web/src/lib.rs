@@ -5,8 +5,8 @@
 mod benchmark;
 mod inspect;
 mod page;
-mod worker;
 mod sines;
+mod worker;
 
 use std::path::PathBuf;
 

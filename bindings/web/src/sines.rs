@@ -8,7 +8,8 @@ use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
 
 /// Of sin(x) / x and of cos(x) between −π/4 and π/4, as polynomials in x², from the highest power down.
 const SINE: [f64; 4] = [-0.00019517298981385725, 0.008332178146138854, -0.16666654943701084, 1.0];
-const COSINE: [f64; 5] = [2.4390450703564542e-05, -0.001388676379437604, 0.041666623324344516, -0.49999999725108224, 1.0];
+const COSINE: [f64; 5] =
+    [2.4390450703564542e-05, -0.001388676379437604, 0.041666623324344516, -0.49999999725108224, 1.0];
 /// Past this, taking whole quarter turns off an angle loses too many digits.
 const LARGEST_ANGLE: f64 = 1e6;
 
