@@ -73,9 +73,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 pub fn read_start(path: &Path, most: usize) -> Result<Vec<u8>> {
     at(path, || {
         if let Some(key) = memory::key(path) {
-            let mut bytes = memory::read(&key)?;
-            bytes.truncate(most);
-            return Ok(bytes);
+            return Ok(memory::read(&key, most)?);
         }
         let metadata = fs::metadata(path)?;
         if !metadata.is_file() {

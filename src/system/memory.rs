@@ -63,7 +63,7 @@ impl MemoryFolder {
     /// A file's bytes.
     pub fn read(&self, name: impl AsRef<Path>) -> Result<Vec<u8>> {
         let path = self.inside(name.as_ref())?;
-        read(&path).map_err(|error| Error::from(error).in_file(&path))
+        read(&path, usize::MAX).map_err(|error| Error::from(error).in_file(&path))
     }
 
     /// The names of all its files, with their folders, in order.
@@ -145,8 +145,9 @@ pub(super) fn version_and_length(key: &Path) -> io::Result<(u64, u64)> {
     with_file(key, |bytes, version| (*version, bytes.len() as u64))
 }
 
-pub(super) fn read(key: &Path) -> io::Result<Vec<u8>> {
-    with_file(key, |bytes, _| bytes.to_vec())
+/// No more than the first `most` bytes of a file.
+pub(super) fn read(key: &Path, most: usize) -> io::Result<Vec<u8>> {
+    with_file(key, |bytes, _| bytes[..most.min(bytes.len())].to_vec())
 }
 
 pub(super) fn write(key: &Path, bytes: Arc<Vec<u8>>) -> io::Result<()> {

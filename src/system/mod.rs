@@ -1,6 +1,6 @@
 //! The one place that reaches the operating system: the clock, files, threads and the hardware.
 //!
-//! A host with another kind of system, such as a browser, changes this folder and nothing else.
+//! In a browser, every file is in memory and there is one thread.
 //! `tests/project.rs` checks that no other code goes round it.
 
 mod clock;
