@@ -85,7 +85,7 @@ test("a long growth is cancelled, a dead worker is replaced, and too large a tre
   await tab.control(/the work ended in a fault: .*no clock/);
 
   await tab.drop({ "huge.toml": "branches = 3000000" });
-  await tab.control(/limit of .*2000000/);
+  await tab.control(/outside the limits of 1 to 2000000/);
   await tab.drop({ "fork.lsys": "axiom: F[+F]-F" });
   await tab.plant((plant) => plant.branches === 3);
 });
@@ -105,7 +105,7 @@ test("the timeline plays a growth, and a scan is compared with and tuned to", as
   const tab = await openSmallTree();
   await tab.click("Timeline", "Step forward");
   await tab.drop({ "scan.csv": fromDesktop("scan.csv") });
-  await tab.plant((plant) => plant.generator === "scan");
+  await tab.plant((plant) => plant.generator === "skeleton");
   await tab.click("Compare");
   await tab.control("dissimilarity");
   await tab.click("Tune");
