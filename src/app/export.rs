@@ -173,7 +173,8 @@ impl Exporter {
         if !kinds.contains(&choices.kind) {
             choices.kind = kinds[0];
         }
-        let is_open = modal(ctx, "Export", 400.0, |ui| {
+        let mut is_chosen = false;
+        let stays = modal(ctx, "Export", 400.0, |ui| {
             row(ui, "Format", "The kind of file.", |ui| {
                 drop_down(ui, &choices.kind.label(), |ui| {
                     kinds
@@ -188,11 +189,14 @@ impl Exporter {
             let leaves = if choices.options.leaves { "" } else { ", and without the hidden leaves" };
             hint(ui, &format!("It is written as it stands: in its present pose, age and season{leaves}."));
             buttons(ui, |ui| {
-                if ui.add(primary(ui, if IN_BROWSER { "Download" } else { "Choose the file…" })).clicked() {
-                    queue.push(Command::Ask(Purpose::Export(choices.kind.extension())));
-                }
+                is_chosen =
+                    ui.add(primary(ui, if IN_BROWSER { "Download" } else { "Choose the file…" })).clicked();
             });
         });
+        if is_chosen {
+            queue.push(Command::Ask(Purpose::Export(choices.kind.extension())));
+        }
+        let is_open = stays && !is_chosen;
         if !is_open || choices.reduced_format().is_none() {
             self.preview = ExportPreview::default();
         }

@@ -49,10 +49,13 @@ test("every format downloads, and each model is the size of the desktop's", asyn
     const { name, bytes } = await tab.download("Download");
     return extname(name) === ".zip" ? unzipSync(bytes)[`small.${ending}`] : bytes;
   };
-  for (const ending of ["obj", "ply", "rib", "svg", "csv", "swc", "stl", "glb"]) {
+  for (const ending of ["obj", "ply", "rib", "svg", "csv", "swc", "glb"]) {
     const ratio = (await download(ending)).length / fromDesktop(`small.${ending}`).length;
     assert.ok(Math.abs(ratio - 1) < 0.02, `the ${ending} file is ${ratio} times the desktop's`);
   }
+  // An STL has a header of 84 bytes, and 50 for each triangle. The dialog's first budget is 5,000.
+  const triangles = ((await download("stl", "Limit the triangles")).length - 84) / 50;
+  assert.ok(Number.isInteger(triangles) && triangles > 1000 && triangles <= 5000, `${triangles} triangles`);
 
   const { data } = PNG.sync.read(await download("png"));
   assert.ok(data[2] > data[0] && data.at(-3) > data.at(-2), "the picture has no blue sky over green grass");
