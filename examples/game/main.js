@@ -15,7 +15,11 @@ const controls = new OrbitControls(camera, renderer.domElement);
 const wind = new Wind();
 let shown = null;
 
-/** A scene with the levels of one plant on a lawn. */
+/**
+ * A scene with the levels of one plant on a lawn.
+ * @param {THREE.Object3D[]} levels The finest first.
+ * @returns {{scene: THREE.Scene, plant: THREE.LOD}}
+ */
 function sceneOf(levels) {
   const box = new THREE.Box3().setFromObject(levels[0]);
   const height = box.max.y;
@@ -27,6 +31,8 @@ function sceneOf(levels) {
       mesh.castShadow = true;
       // Cards are often seen at a slant, which blurs them without this.
       if (mesh.material?.map) mesh.material.map.anisotropy = 8;
+      // The renderer's antialiasing then smooths the edges of leaves and twigs too.
+      if (mesh.material?.alphaTest > 0) mesh.material.alphaToCoverage = true;
       // The crown's own shade is baked in, and cards would cast straight edges on each other.
       mesh.receiveShadow = mesh.material?.alphaTest === 0;
     });
@@ -53,6 +59,7 @@ function sceneOf(levels) {
   return { scene, plant };
 }
 
+/** @param {string[]} addresses */
 async function open(addresses) {
   try {
     const files = await Promise.all(addresses.map((address) => new GLTFLoader().loadAsync(address)));
@@ -63,6 +70,7 @@ async function open(addresses) {
   }
 }
 
+/** @param {number} milliseconds */
 function draw(milliseconds) {
   if (!shown) return;
   wind.time.value = milliseconds / 1000;

@@ -1,7 +1,7 @@
 // Godot 4: sways a plant that arborlab exported with a triangle budget. docs/games.md describes its vertex data.
 //
-// Give each of the plant's two surfaces a ShaderMaterial with this shader and the imported material's
-// pictures. Godot imports TEXCOORD_1 as UV2, and TEXCOORD_2 and TEXCOORD_3 together as CUSTOM0.
+// tree_wind.gd gives it to each of the plant's surfaces, with the imported material's pictures.
+// Godot imports TEXCOORD_1 as UV2, and TEXCOORD_2 and TEXCOORD_3 together as CUSTOM0.
 shader_type spatial;
 render_mode cull_back;
 

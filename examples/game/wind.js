@@ -43,7 +43,11 @@ export class Wind {
   /** In metres a second. */
   velocity = { value: new Vector3(6, 0, 0) };
 
-  /** Makes a loaded plant and its shadow sway. `height` is the plant's own, in metres. */
+  /**
+   * Makes a loaded plant and its shadow sway.
+   * @param {import("three").Object3D} plant
+   * @param {number} height The plant's own, in metres.
+   */
   blowOn(plant, height) {
     plant.traverse((mesh) => {
       if (!mesh.isMesh || !mesh.geometry.hasAttribute("uv3")) return;
@@ -67,6 +71,10 @@ export class Wind {
   }
 }
 
+/**
+ * @param {{uniforms: object, vertexShader: string}} shader
+ * @param {Record<string, {value: unknown}>} uniforms
+ */
 function addSway(shader, uniforms) {
   Object.assign(shader.uniforms, uniforms);
   const call = /* glsl */ `
