@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::io::Write;
 
-use image::Rgba;
+use image::{Rgba, RgbaImage};
 
 use super::mesh::{self, Material, Materials, Vertex};
-use super::sidecar::{Sidecar, png};
+use super::sidecar::{Packing, Sidecar, png};
 use super::text::{rounded, write_rows};
 use super::{Options, model};
 use crate::error::Result;
@@ -45,8 +45,9 @@ pub fn write(
     // The old library is replaced last, when the mesh is known to fit on the disk.
     out.flush()?;
     let mut text = Vec::new();
+    let mut pictures = Pictures { sidecar, packing: Packing::of(options), saved: BTreeSet::new() };
     for material in used {
-        write_material(&materials.list[material], &materials, &mut text, sidecar)?;
+        write_material(&materials.list[material], &materials, &mut text, &mut pictures)?;
     }
     job.check()?;
     sidecar.save_beside(&library, &text)
@@ -81,11 +82,29 @@ fn write_faces(triangles: &[[u32; 3]], before: i64, out: &mut dyn Write, job: &J
     })
 }
 
+/// Saves pictures beside the file.
+struct Pictures<'a> {
+    sidecar: &'a Sidecar,
+    packing: Packing,
+    saved: BTreeSet<String>,
+}
+
+impl Pictures<'_> {
+    /// The path of a picture. Many tints share a mask and a normal map, which are made only once.
+    fn save(&mut self, name: &str, make: impl FnOnce() -> RgbaImage) -> Result<String> {
+        let name = format!("{name}.png");
+        if self.saved.insert(name.clone()) {
+            self.sidecar.save(&name, &png(&make(), self.packing)?)?;
+        }
+        Ok(format!("{}/{name}", self.sidecar.folder()))
+    }
+}
+
 fn write_material(
     material: &Material,
     materials: &Materials,
     out: &mut dyn Write,
-    sidecar: &Sidecar,
+    pictures: &mut Pictures,
 ) -> Result<()> {
     let picture = materials.picture(material);
     // The format names no colour space. three.js takes these as sRGB, as it does the pictures.
@@ -93,25 +112,24 @@ fn write_material(
     let [r, g, b] = color.map(|byte| rounded(f32::from(byte) / 255.0));
     writeln!(out, "newmtl {}\nKd {r} {g} {b}\nKs 0.1 0.1 0.1\nNs 30\nillum 2", material.name)?;
     if let Some(picture) = picture {
-        let save = |name: &str, change: &dyn Fn(Rgba<u8>) -> [u8; 4]| {
+        let changed = |change: &dyn Fn(Rgba<u8>) -> [u8; 4]| {
             let mut image = picture.texture.color.clone();
             image.pixels_mut().for_each(|pixel| *pixel = Rgba(change(*pixel)));
-            sidecar.save(&format!("{name}.png"), &png(&image)?)
+            image
         };
         // Blender ignores Kd beside a picture, so the tint is painted in.
-        let tinted = save(&material.name, &|Rgba([r, g, b, alpha])| {
+        let tinted = |Rgba([r, g, b, alpha]): Rgba<u8>| {
             let [r, g, b] = material.tint([r, g, b]);
             [r, g, b, alpha]
-        });
-        writeln!(out, "map_Kd {}", tinted?)?;
+        };
+        writeln!(out, "map_Kd {}", pictures.save(&material.name, || changed(&tinted))?)?;
         if picture.is_cut_out {
             // Some importers read a mask's alpha, and others its grey.
-            let mask =
-                save(&format!("{}-mask", picture.name), &|pixel| [if pixel[3] < 128 { 0 } else { 255 }; 4]);
-            writeln!(out, "map_d {}", mask?)?;
+            let mask = || changed(&|pixel| [if pixel[3] < 128 { 0 } else { 255 }; 4]);
+            writeln!(out, "map_d {}", pictures.save(&format!("{}-mask", picture.name), mask)?)?;
         }
         if let Some(normals) = &picture.texture.normals {
-            let name = sidecar.save(&format!("{}-normals.png", picture.name), &png(normals)?)?;
+            let name = pictures.save(&format!("{}-normals", picture.name), || normals.clone())?;
             // Blender reads a normal map from the first, and three.js from the second.
             writeln!(out, "map_Bump -bm 1 {name}\nnorm {name}")?;
         }

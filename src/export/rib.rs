@@ -6,7 +6,7 @@ use glam::{Affine3A, Mat4, Vec3};
 
 use super::mesh::{self, Materials, Model, Object, Subject};
 use super::rib_text::{array, quoted, texture_name, write_model};
-use super::sidecar::{Sidecar, png};
+use super::sidecar::{Packing, Sidecar, png};
 use super::{Options, procedural};
 use crate::error::Result;
 use crate::geom::Bounds;
@@ -37,7 +37,7 @@ pub fn write(
     )?;
     for picture in &materials.pictures {
         // The standard shaders would paint a leaf's cut-away edge black.
-        let source = sidecar.save(&format!("{}.png", picture.name), &png(&picture.opaque())?)?;
+        let source = sidecar.save(&format!("{}.png", picture.name), &png(&picture.opaque(), Packing::Quick)?)?;
         let made = quoted(&texture_name(&sidecar.folder(), &picture.name));
         writeln!(out, r#"MakeTexture {} {made} "periodic" "periodic" "box" 1 1"#, quoted(&source))?;
     }

@@ -9,6 +9,7 @@ use image::RgbaImage;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use rustc_hash::FxBuildHasher;
 
+use super::Options;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::rng::mix;
@@ -122,12 +123,29 @@ pub fn digest(value: &impl Hash) -> String {
     format!("{:012x}", mix(FxBuildHasher.hash_one(value)) >> 16)
 }
 
-pub fn png(image: &RgbaImage) -> Result<Vec<u8>> {
+/// What matters more in a picture's file.
+#[derive(Clone, Copy)]
+pub enum Packing {
+    Quick,
+    /// For a game, which is downloaded.
+    Small,
+}
+
+impl Packing {
+    pub fn of(options: &Options) -> Self {
+        if options.is_for_games() { Self::Small } else { Self::Quick }
+    }
+}
+
+pub fn png(image: &RgbaImage, packing: Packing) -> Result<Vec<u8>> {
+    let is_cut_out = || image.pixels().any(|pixel| pixel[3] < 255);
+    let (level, filter) = match packing {
+        Packing::Quick => (CompressionType::Fast, FilterType::Adaptive),
+        // An atlas has few colours and sharp edges, which differences from pixel to pixel would only scramble.
+        Packing::Small if is_cut_out() => (CompressionType::Level(PNG_EFFORT), FilterType::NoFilter),
+        Packing::Small => (CompressionType::Level(PNG_EFFORT), FilterType::Adaptive),
+    };
     let mut bytes = Vec::new();
-    // An atlas has few colours and sharp edges, which differences from pixel to pixel would only scramble.
-    let is_cut_out = image.pixels().any(|pixel| pixel[3] < 255);
-    let filter = if is_cut_out { FilterType::NoFilter } else { FilterType::Adaptive };
-    let level = CompressionType::Level(PNG_EFFORT);
     let written = image.write_with_encoder(PngEncoder::new_with_quality(&mut bytes, level, filter));
     written.map_err(|error| Error::input(format!("a texture cannot be saved: {error}")))?;
     Ok(bytes)

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::document::{Document, Use};
 use crate::error::Result;
 use crate::export::mesh::{Materials, Picture};
-use crate::export::sidecar::png;
+use crate::export::sidecar::{Packing, png};
 
 /// A leaf is a little glossier than bark.
 const LEAF_ROUGHNESS: f32 = 0.7;
@@ -30,14 +30,18 @@ struct Stored {
     cutoff: Option<f32>,
 }
 
-#[derive(Default)]
 pub struct Surfaces {
+    packing: Packing,
     materials: FxHashMap<usize, Index<Material>>,
     pictures: FxHashMap<usize, Stored>,
     sampler: Option<Index<Sampler>>,
 }
 
 impl Surfaces {
+    pub fn new(packing: Packing) -> Self {
+        Self { packing, materials: FxHashMap::default(), pictures: FxHashMap::default(), sampler: None }
+    }
+
     /// The file's index for one of the scene's materials.
     pub fn material(
         &mut self,
@@ -109,7 +113,7 @@ impl Surfaces {
         });
         let image = Image {
             name: Some(name.into()),
-            buffer_view: Some(document.add_view(&png(image)?, Use::Other)?),
+            buffer_view: Some(document.add_view(&png(image, self.packing)?, Use::Other)?),
             mime_type: Some(MimeType("image/png".into())),
             uri: None,
             extensions: None,
