@@ -44,7 +44,7 @@ impl Atlas {
         };
         let draw = |(card, tile): (&&Card, &Tile)| {
             job.check()?;
-            let mut drawing = card.draw(tile.size * SAMPLES, foliage);
+            let mut drawing = card.draw(tile.size * SAMPLES, texel, foliage);
             card.add_contact_shadows(&mut drawing, foliage);
             Ok(resolve(&drawing, gain))
         };
@@ -101,11 +101,13 @@ fn pack(cards: &[&Card], texel: f32, side: u32) -> Option<Vec<Tile>> {
 fn resolve(drawing: &Drawing, gain: f32) -> (RgbaImage, Vec3) {
     let size = drawing.size / SAMPLES;
     let mut sums = vec![Vec4::ZERO; size.element_product() as usize];
+    let mut opacities = vec![0.0_f32; sums.len()];
     let mut light = 0.0_f64;
     for (row, samples) in (0..).zip(drawing.samples.chunks(drawing.size.x as usize)) {
-        let sums = &mut sums[(row / SAMPLES * size.x) as usize..];
         for (column, sample) in samples.iter().enumerate().filter(|(_, sample)| sample.w > 0.0) {
-            sums[column / SAMPLES as usize] += (sample.truncate() * sample.w).extend(1.0);
+            let texel = (row / SAMPLES * size.x) as usize + column / SAMPLES as usize;
+            sums[texel] += (sample.truncate() * sample.w).extend(1.0);
+            opacities[texel] = opacities[texel].max(drawing.opacities[(row * drawing.size.x) as usize + column]);
             light += f64::from(sample.w);
         }
     }
@@ -149,9 +151,13 @@ fn resolve(drawing: &Drawing, gain: f32) -> (RgbaImage, Vec3) {
             kept_shares[covered] > 0.0
         };
         // Alpha still tells how full a texel is, so that an edge is a smooth line from close up.
-        let alpha =
-            if is_kept { 128 + 127 * covered.pow(2) / WHOLE.pow(2) } else { 127 * covered / (WHOLE - 1) };
-        *pixel = texel_of(sum.truncate() * (gain / sum.w), alpha.min(if is_kept { 255 } else { 127 }) as u8);
+        let share = sum.w / WHOLE as f32;
+        let alpha = if is_kept {
+            128.0 + 127.0 * share.powi(2) * opacities[index]
+        } else {
+            127.0 * (sum.w / (WHOLE - 1) as f32).min(1.0)
+        };
+        *pixel = texel_of(sum.truncate() * (gain / sum.w), alpha as u8);
     }
     (image, mean)
 }

@@ -1,32 +1,55 @@
-//! How much of the view a plant covers, and in what colour, so that its cards can be made to match.
+//! A plant as it is seen from all round, so that its cards can be made to match it.
 
 use glam::{Mat3, UVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
 use super::card::{Card, Drawing};
-use crate::export::mesh::{Materials, Piece, Vertex, to_linear};
+use crate::export::mesh::{Materials, Piece, to_linear};
 use crate::export::raster::{blend, fill, sample};
 use crate::geom::{Bounds, GOLDEN_ANGLE};
 
 const VIEWS: usize = 13;
 /// Each pixel is one point sample, so even a few give a fair share.
 const PIXELS: u32 = 192;
-/// Plants are mostly seen from the side: these are the lowest and highest views, in degrees.
-const ELEVATIONS: [f32; 2] = [-12.0, 32.0];
+/// Plants are mostly seen from the side: views lie up to this many degrees above it and below it.
+const ELEVATION: f32 = 30.0;
+
+/// A view along parallel rays.
+#[derive(Clone, Copy)]
+struct Camera {
+    centre: Vec3,
+    turn: Mat3,
+    /// Pixels to the metre.
+    scale: f32,
+}
+
+impl Camera {
+    /// A point's place in pixels, and how near it is.
+    fn project(&self, point: Vec3) -> Vec3 {
+        self.turn * (point - self.centre) * self.scale + PIXELS as f32 / 2.0
+    }
+}
+
+/// The surface that a pixel shows.
+#[derive(Clone, Copy)]
+pub struct Seen {
+    nearness: f32,
+    /// In linear light, before it is lit.
+    pub color: Vec3,
+    /// As an engine has it: turned round on the back of a two-sided face.
+    pub normal: Vec3,
+}
 
 #[derive(Clone)]
-struct View {
-    to_view: Mat3,
-    /// Towards the viewer. Infinitely far where nothing is covered.
-    depths: Vec<f32>,
-    colors: Vec<Vec3>,
+pub struct View {
+    camera: Camera,
+    pub pixels: Vec<Option<Seen>>,
 }
 
 /// What some triangles cover from several directions.
 #[derive(Clone)]
 pub struct Cover {
-    centre: Vec3,
-    views: Vec<View>,
+    pub views: Vec<View>,
 }
 
 impl Cover {
@@ -34,91 +57,63 @@ impl Cover {
     pub fn new(bounds: Bounds) -> Self {
         let scale = PIXELS as f32 / bounds.size().length().max(f32::MIN_POSITIVE);
         let view = |index: usize| {
-            let [lowest, highest] = ELEVATIONS.map(f32::to_radians);
-            let elevation = lowest + (highest - lowest) * index as f32 / (VIEWS - 1) as f32;
+            let elevation = ELEVATION.to_radians() * (2.0 * index as f32 / (VIEWS - 1) as f32 - 1.0);
             let turn = Mat3::from_rotation_x(elevation) * Mat3::from_rotation_y(index as f32 * GOLDEN_ANGLE);
-            let count = (PIXELS * PIXELS) as usize;
-            View {
-                to_view: turn * scale,
-                depths: vec![f32::NEG_INFINITY; count],
-                colors: vec![Vec3::ZERO; count],
-            }
+            let camera = Camera { centre: bounds.centre(), turn, scale };
+            View { camera, pixels: vec![None; (PIXELS * PIXELS) as usize] }
         };
-        Self { centre: bounds.centre(), views: (0..VIEWS).map(view).collect() }
+        Self { views: (0..VIEWS).map(view).collect() }
     }
 
     /// The covered pixels of all the views.
     pub fn pixels(&self) -> usize {
-        self.views.iter().flat_map(|view| &view.depths).filter(|depth| depth.is_finite()).count()
+        self.pixels_with(&[], &[])
     }
 
-    /// Their mean colour in linear light, in which an engine's filtering averages it too.
-    pub fn color(&self) -> Vec3 {
-        let colors = self.views.iter().flat_map(|view| &view.colors).map(|color| color.as_dvec3());
-        (colors.sum::<glam::DVec3>() / self.pixels().max(1) as f64).as_vec3()
+    /// The same if there were some cards too, each with its picture.
+    pub fn pixels_with(&self, cards: &[Card], drawings: &[Drawing]) -> usize {
+        let count = |view: &View| {
+            let mut is_covered: Vec<bool> = view.pixels.iter().map(Option::is_some).collect();
+            for (card, drawing) in cards.iter().zip(drawings) {
+                let point = |uv: Vec2| card.plane.point(card.low + card.size() * uv.with_y(1.0 - uv.y));
+                for uvs in [[Vec2::ZERO, Vec2::X, Vec2::ONE], [Vec2::ZERO, Vec2::ONE, Vec2::Y]] {
+                    let corners = uvs.map(|uv| view.camera.project(point(uv)).truncate());
+                    fill(corners, UVec2::splat(PIXELS), |index, weights| {
+                        is_covered[index] = is_covered[index] || drawing.covers(blend(uvs, weights));
+                    });
+                }
+            }
+            is_covered.into_iter().filter(|&is_covered| is_covered).count()
+        };
+        self.views.par_iter().map(count).sum()
     }
 
     pub fn add_piece(&mut self, piece: &Piece, materials: &Materials) {
         let material = &materials.list[piece.material];
         let picture = materials.picture(material).map(|picture| &picture.texture.color);
-        self.views.par_iter_mut().for_each(|view| {
+        let tints: Vec<Vec3> = piece.vertices.iter().map(|vertex| to_linear(vertex.tint)).collect();
+        self.views.par_iter_mut().for_each(|View { camera, pixels }| {
             let points: Vec<Vec3> =
-                piece.vertices.iter().map(|vertex| view.project(vertex.position - self.centre)).collect();
+                piece.vertices.iter().map(|vertex| camera.project(vertex.position)).collect();
             for triangle in &piece.triangles {
-                let [a, b, c] = triangle.map(|corner| points[corner as usize]);
+                let corners @ [a, b, c] = triangle.map(|corner| points[corner as usize]);
                 let side = (b - a).truncate().perp_dot((c - a).truncate()).signum();
                 if side < 0.0 && !material.two_sided {
                     continue;
                 }
-                view.draw([a, b, c], |weights| {
+                fill(corners.map(Vec3::truncate), UVec2::splat(PIXELS), |index, weights| {
+                    let nearness = blend(corners, weights).z;
+                    if pixels[index].is_some_and(|seen| seen.nearness >= nearness) {
+                        return;
+                    }
                     let vertices = triangle.map(|corner| &piece.vertices[corner as usize]);
                     let uv = blend(vertices.map(|vertex| vertex.uv), weights);
-                    let texel = picture.map_or(Some([255; 3]), |picture| sample(picture, uv))?;
-                    let lit = |vertex: &Vertex| to_linear(vertex.tint) * daylight(side * vertex.normal.y);
-                    Some(to_linear(texel) * blend(vertices.map(lit), weights))
+                    if let Some(texel) = picture.map_or(Some([255; 3]), |picture| sample(picture, uv)) {
+                        let tint = blend(triangle.map(|corner| tints[corner as usize]), weights);
+                        let normal = blend(vertices.map(|vertex| vertex.normal), weights) * side;
+                        pixels[index] = Some(Seen { nearness, color: to_linear(texel) * tint, normal });
+                    }
                 });
-            }
-        });
-    }
-
-    /// Adds what some cards cover, each with its picture, but not their colour.
-    pub fn add_cards(&mut self, cards: &[Card], drawings: &[Drawing]) {
-        self.views.par_iter_mut().for_each(|view| {
-            for (card, drawing) in cards.iter().zip(drawings) {
-                let point = |uv: Vec2| card.plane.point(card.low + card.size() * uv.with_y(1.0 - uv.y));
-                for uvs in [[Vec2::ZERO, Vec2::X, Vec2::ONE], [Vec2::ZERO, Vec2::ONE, Vec2::Y]] {
-                    // All at one depth, so that a covered pixel is not looked at again.
-                    let corners = uvs.map(|uv| view.project(point(uv) - self.centre).with_z(0.0));
-                    view.draw(corners, |weights| {
-                        let at =
-                            (blend(uvs, weights) * drawing.size.as_vec2()).as_uvec2().min(drawing.size - 1);
-                        (drawing.samples[(at.y * drawing.size.x + at.x) as usize].w > 0.0)
-                            .then_some(Vec3::ZERO)
-                    });
-                }
-            }
-        });
-    }
-}
-
-/// The light of the sky and of a high sun, over all its bearings, on a surface whose normal rises by
-/// `height`. An upright one gets 1, a level one over twice that, and an underside a third.
-fn daylight(height: f32) -> f32 {
-    1.0 + 0.95 * height + 0.3 * height * height
-}
-
-impl View {
-    fn project(&self, offset: Vec3) -> Vec3 {
-        self.to_view * offset + PIXELS as f32 / 2.0
-    }
-
-    /// `color` is none where the triangle is cut away.
-    fn draw(&mut self, corners: [Vec3; 3], color: impl Fn(Vec3) -> Option<Vec3>) {
-        fill(corners.map(Vec3::truncate), UVec2::splat(PIXELS), |index, weights| {
-            let depth = blend(corners, weights).z;
-            if let Some(color) = (depth > self.depths[index]).then(|| color(weights)).flatten() {
-                self.depths[index] = depth;
-                self.colors[index] = color;
             }
         });
     }

@@ -21,6 +21,8 @@ pub const CARD_TRIANGLES: usize = 4;
 const CARD_THICKNESS: f32 = 0.002;
 /// How much of a card's own normal is in its vertices', which lights its two sides a little differently.
 const OWN_NORMAL: f32 = 0.7;
+/// The same for bare twigs, which the sun reaches all through the crown.
+const BARE_OWN_NORMAL: f32 = 2.0;
 /// The pixels of all the rough pictures by which cards are measured and compared.
 const ROUGH_PIXELS: f32 = 600_000.0;
 /// Fewer cards need no more than so many each.
@@ -63,9 +65,8 @@ impl Cards {
         let clusters = Clusters::new(&foliage.parts, count, job)?;
         let attempt = |copies: f32| {
             let cards = Self::new(&clusters.planes, clusters.members(copies), clusters.radius, foliage);
-            let mut cover = wood.clone();
-            cover.add_cards(&cards.cards, &cards.drawings);
-            let excess = cover.pixels().max(1) as f32 / wanted.max(1) as f32 - 1.0;
+            let pixels = wood.pixels_with(&cards.cards, &cards.drawings);
+            let excess = pixels.max(1) as f32 / wanted.max(1) as f32 - 1.0;
             (cards, excess)
         };
         let mut copies = 1.0_f32;
@@ -99,7 +100,7 @@ impl Cards {
         let area: f32 = cards.iter().map(|card| card.size().element_product()).sum();
         let pixel = (area / ROUGH_PIXELS.min(CARD_PIXELS * cards.len() as f32)).sqrt();
         let size = |card: &Card| (card.size() / pixel).ceil().as_uvec2().clamp(UVec2::ONE, UVec2::splat(512));
-        let drawings = cards.par_iter().map(|card| card.draw(size(card), foliage)).collect();
+        let drawings = cards.par_iter().map(|card| card.draw(size(card), 0.0, foliage)).collect();
         Self { cards, drawings, radius }
     }
 
@@ -136,6 +137,7 @@ impl Cards {
         let drawn: Vec<&Card> = sources.iter().map(|&source| &cards[source]).collect();
         let atlas = Atlas::new(&drawn, foliage, sharpness.side, gain, job)?;
 
+        let own_normal = if foliage.is_bare { BARE_OWN_NORMAL } else { OWN_NORMAL };
         let mut piece = Piece::new(0, true);
         for ((card, own), &Choice { source, is_mirrored }) in cards.iter().zip(&features).zip(&choices) {
             let tile = sources.partition_point(|&other| other < source);
@@ -158,7 +160,7 @@ impl Cards {
                     along: 1.0,
                 }
             });
-            add_card(&mut piece, corners, card.plane.normal);
+            add_card(&mut piece, corners, card.plane.normal, own_normal);
         }
         Ok(Some((piece, atlas.image, atlas.texel)))
     }
@@ -172,7 +174,7 @@ fn nearest_node(card: &Card, foliage: &Foliage) -> u32 {
 }
 
 /// Adds the front and the back of a rectangle, whose corners may go either way round.
-fn add_card(piece: &mut Piece, mut corners: [Vertex; 4], normal: Vec3) {
+fn add_card(piece: &mut Piece, mut corners: [Vertex; 4], normal: Vec3, own_normal: f32) {
     let [a, b, c, _] = corners.map(|corner| corner.position);
     if (b - a).cross(c - a).dot(normal) < 0.0 {
         corners.reverse();
@@ -181,7 +183,7 @@ fn add_card(piece: &mut Piece, mut corners: [Vertex; 4], normal: Vec3) {
         let first = piece.vertices.len() as u32;
         piece.vertices.extend(corners.map(|corner| Vertex {
             position: corner.position + side * (CARD_THICKNESS / 2.0 * a.distance(c)),
-            normal: (corner.normal + side * OWN_NORMAL).normalize_or(side),
+            normal: (corner.normal + side * own_normal).normalize_or(side),
             ..corner
         }));
         piece.triangles.extend([[first, first + 1, first + 2], [first, first + 2, first + 3]]);

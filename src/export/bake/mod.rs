@@ -1,12 +1,13 @@
 //! A plant within a budget of triangles, as a game needs it.
 //!
 //! The thickest wood stays as tubes. The twigs and the leaves are clustered round planes, and drawn
-//! on those as cards: a billboard cloud (Décoret et al. 2003). Nothing is thrown away or enlarged.
+//! on those as cards: a billboard cloud (Décoret et al. 2003). Leaves keep their true size.
 
 mod atlas;
 mod card;
 mod cover;
 mod foliage;
+mod likeness;
 mod parts;
 mod planes;
 mod shade;
@@ -25,6 +26,7 @@ use crate::rng::unit_hash;
 use card::Foliage;
 use cover::Cover;
 use foliage::{CARD_TRIANGLES, Cards, Sharpness};
+use likeness::{Appearance, match_appearance};
 use parts::{Blade, Body, Part};
 use shade::Shade;
 
@@ -41,8 +43,9 @@ const TRUNK_TRIANGLES: f32 = 26.0;
 const BARE_WOOD_SHARE: f32 = 0.7;
 /// A spray's reach, over the side of the room that a card has to itself.
 const SPRAY_REACH: f32 = 0.7;
-/// Leaves differ in brightness by up to this share, which tells them apart where a card is blurred.
-const DAPPLE: f32 = 0.3;
+/// A leaf is up to this many times brighter or darker than its neighbours, as it would be by its own slant
+/// to the sun. That tells leaves apart where a card is blurred.
+const DAPPLE: f32 = 1.8;
 /// More cards than this would not be told from these.
 const MAX_CARDS: usize = 6000;
 /// Nothing is baked if the organs fit as meshes, and the twigs that then go are at most this share of
@@ -51,7 +54,9 @@ const NEGLIGIBLE_AREA: f32 = 0.02;
 /// A budget buys detail in both directions of the screen. So these go with its square root: the
 /// atlas's side, and the number of its texels that would span the plant.
 const ATLAS_SIDE: f32 = 40.0;
-const TEXELS_ACROSS: f32 = 24.0;
+const TEXELS_ACROSS: f32 = 20.0;
+/// Bare twigs on a borrowed picture would not meet their limb, so few cards share one.
+const BARE_TEXELS_ACROSS: f32 = 12.0;
 const ATLAS_SIDES: [u32; 2] = [512, 2048];
 const MAX_TEXELS_ACROSS: f32 = 2600.0;
 /// The texels of all of a garden's atlases.
@@ -78,6 +83,7 @@ pub fn bake(
         return Ok(pieces);
     }
 
+    let is_bare = parts.is_empty();
     let side = atlas_side(budget, plants);
     let is_billboard = budget <= BILLBOARD;
     let mut wood = Wood::new(plant, materials);
@@ -85,7 +91,7 @@ pub fn bake(
     if is_billboard {
         wood.clear();
     } else {
-        let share = (budget as f32 * wood_share(budget, parts.is_empty())) as usize;
+        let share = (budget as f32 * wood_share(budget, is_bare)) as usize;
         wood.fit_limbs(share.max(budget.saturating_sub(most_cards * CARD_TRIANGLES)));
     }
     let is_baked = wood.left_out();
@@ -104,7 +110,7 @@ pub fn bake(
     job.advance(0.2)?;
     let light = |(index, part): (u64, &Part)| shade.light(part.centre) * own_light(index, part, &blades);
     let lights = (0..).zip(&parts).map(light).collect();
-    let foliage = Foliage { parts, blades, lights, is_pressed: !is_billboard };
+    let foliage = Foliage { parts, blades, lights, is_pressed: !is_billboard, is_bare };
     let whole = whole_cover(plant, materials, bounds, job)?;
     let mut wood_cover = Cover::new(bounds);
     pieces.iter().for_each(|piece| wood_cover.add_piece(piece, materials));
@@ -114,14 +120,15 @@ pub fn bake(
         Cards::fitted(&foliage, count, &wood_cover, whole.pixels(), job)?
     };
     job.advance(0.6)?;
-    let across = (TEXELS_ACROSS * (budget as f32).sqrt()).min(MAX_TEXELS_ACROSS);
+    let across = if is_bare { BARE_TEXELS_ACROSS } else { TEXELS_ACROSS };
+    let across = (across * (budget as f32).sqrt()).min(MAX_TEXELS_ACROSS);
     // A smaller atlas is coarser, and holds as many pictures.
     let texel = size / across * (atlas_side(budget, 1) / side) as f32;
     let sharpness = Sharpness { side, texel, has_vertex_colors: materials.tints_vertices() };
     if let Some((piece, atlas, texel)) = cards.finish(&foliage, &shade, &sharpness, job)? {
         let material = materials.add_atlas(atlas, size / FAR_PIXELS / texel);
         let mut piece = Piece { material, ..piece };
-        match_color(&mut piece, &wood_cover, whole.color(), materials);
+        match_appearance(&mut piece, &wood_cover, &Appearance::of(&whole), materials);
         pieces.extend(piece.without_degenerates());
     }
     Ok(pieces)
@@ -166,26 +173,6 @@ fn atlas_side(budget: usize, plants: usize) -> u32 {
     wanted.next_power_of_two().min(allowed).max(SMALLEST_ATLAS)
 }
 
-/// Tints the cards until, with the `wood`, they have the `wanted` mean colour. So the outside of the crown
-/// gains what the inside loses to its shade, and no level of detail is brighter than the next.
-fn match_color(cards: &mut Piece, wood: &Cover, wanted: Vec3, materials: &Materials) {
-    // The wood keeps its colour and some tints reach white, so one round falls a little short.
-    const ROUNDS: usize = 2;
-    for _ in (0..ROUNDS).filter(|_| materials.tints_vertices()) {
-        let mut cover = wood.clone();
-        cover.add_piece(cards, materials);
-        // Each channel may stray only a little from the others, or a few cards would be painted to make up
-        // for a whole trunk.
-        let ratios = (wanted + 1e-4) / (cover.color() + 1e-4);
-        let mean = ratios.element_product().cbrt();
-        let factor = (ratios / mean).clamp(Vec3::splat(0.9), Vec3::splat(1.1)) * mean.clamp(0.4, 2.0);
-        for vertex in &mut cards.vertices {
-            let tint = to_linear(vertex.tint) * factor;
-            vertex.tint = to_srgb(tint / tint.max_element().max(1.0));
-        }
-    }
-}
-
 /// What the plant covers with no budget.
 fn whole_cover(plant: &Plant, materials: &Materials, bounds: Bounds, job: &Job) -> Result<Cover> {
     let mut cover = Cover::new(bounds);
@@ -201,7 +188,7 @@ fn own_light(index: u64, part: &Part, blades: &[Blade]) -> f32 {
     match part.body {
         Body::Organ { shape, rotation, .. } => {
             let facing = 0.7 + 0.6 * (rotation * blades[shape as usize].normal).y.abs();
-            facing * (1.0 + DAPPLE * (2.0 * unit_hash(!index) - 1.0))
+            facing * DAPPLE.powf(2.0 * unit_hash(!index) - 1.0)
         }
         Body::Spray(_) => 1.0,
     }

@@ -42,6 +42,8 @@ pub struct Stick {
     pub ends: [Vec3; 2],
     pub radii: [f32; 2],
     pub color: Vec3,
+    /// The same number all along one twig.
+    pub twig: u32,
 }
 
 /// An organ's shape, measured by what is opaque in it.
@@ -119,12 +121,16 @@ pub fn sprays(plant: &Plant, materials: &Materials, is_baked: &[bool], reach: f3
     let mut sprays: Vec<(u32, Vec<Stick>)> = Vec::new();
     // The spray in which each branch ends.
     let mut spray_of = vec![None; tree.node_count()];
+    let mut twigs = vec![0; tree.node_count()];
     for node in (1..tree.node_count()).filter(|&node| is_baked[node]) {
+        let parent = tree.parent(node);
+        let twig = if is_baked[parent] && !tubes.starts_chain(node) { twigs[parent] } else { node as u32 };
+        twigs[node] = twig;
         let branch = tubes.branch(tree, plant.pose(), node);
         let picture = materials.picture(&materials.list[material_of(node) as usize]);
         let color = to_linear(tints.at(node)) * picture.map_or(Vec3::ONE, |picture| to_linear(picture.mean));
         let count = (tree.segment(node).length() / (STICK_LENGTH * reach)).ceil().clamp(1.0, MAX_STICKS);
-        let mut current: Option<usize> = spray_of[tree.parent(node)];
+        let mut current: Option<usize> = spray_of[parent];
         for index in 0..count as usize {
             let shares = [index, index + 1].map(|end| end as f32 / count);
             let ends = shares.map(|t| branch.centre(t));
@@ -133,7 +139,7 @@ pub fn sprays(plant: &Plant, materials: &Materials, is_baked: &[bool], reach: f3
                 sprays.push((node as u32, Vec::new()));
                 sprays.len() - 1
             });
-            sprays[spray].1.push(Stick { ends, radii: shares.map(|t| branch.radius(t)), color });
+            sprays[spray].1.push(Stick { ends, radii: shares.map(|t| branch.radius(t)), color, twig });
             current = Some(spray);
         }
         spray_of[node] = current;

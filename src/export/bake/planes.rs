@@ -18,9 +18,13 @@ const NEIGHBOURS: usize = 20;
 /// The most cards that one part is drawn on.
 pub const MAX_COPIES: usize = 3;
 /// The cost of lying off a card's plane, over that of lying as far along it.
-const OFF_PLANE_COST: f32 = 6.0;
-/// The cost of standing square to a card, in squared radii of a cluster.
-const TILT_COST: f32 = 1.0;
+const OFF_PLANE_COST: f32 = 14.0;
+/// The cost of standing square to a card, in squared radii of a cluster. A leaf that hardly turns when it is
+/// pressed shows as much as before from every side.
+const TILT_COST: f32 = 6.0;
+/// The cost of lying far out on a card, which makes the card larger and its picture coarser. It goes with the
+/// fourth power of the distance.
+const STRAY_COST: f32 = 0.05;
 /// The cost of turning a card square to how it started, in the same units. Left free, cards would all
 /// follow the crown's skin, and be edge on just where they make its outline.
 const TURN_COST: f32 = 2.5;
@@ -124,13 +128,14 @@ impl Clusters {
 
     fn assign(&mut self, parts: &[Part], neighbours: &[Vec<u32>]) {
         let tilt_cost = self.tilt_cost();
+        let stray_cost = STRAY_COST / self.radius.powi(2);
         let planes = &self.planes;
         self.choices.par_iter_mut().zip(parts).for_each(|(choices, part)| {
             let mut best = [(f32::INFINITY, choices[0]); MAX_COPIES];
             for &index in &neighbours[choices[0] as usize] {
                 let Plane { centre, normal } = planes[index as usize];
                 let offset = part.centre - centre;
-                let cost = offset.length_squared()
+                let cost = offset.length_squared() * (1.0 + stray_cost * offset.length_squared())
                     + OFF_PLANE_COST * offset.dot(normal).powi(2)
                     + tilt_cost * normal.dot(part.tilt * normal);
                 if let Some(rank) = best.iter().position(|&(other, _)| cost < other) {

@@ -6,6 +6,7 @@ use super::planes::Plane;
 use super::*;
 use crate::export::raster::{blend, fill, sample};
 use crate::export::tests::{leafy, plant_of};
+use crate::recipe::{Grower, Recipe};
 use crate::scene::Scene;
 use crate::tree::{RadiusRule, TreeBuilder};
 
@@ -21,29 +22,66 @@ fn triangles(pieces: &[Piece]) -> usize {
     pieces.iter().map(|piece| piece.triangles.len()).sum()
 }
 
-/// The covered pixels in each cell of a view from the side, with back faces culled as in an engine.
-fn outline((pieces, materials): &(Vec<Piece>, Materials), bounds: Bounds, yaw: f32) -> Vec<f32> {
-    let mut is_covered = vec![false; (PIXELS * PIXELS) as usize];
+/// The colour and the normal in each pixel of a view from the side. As in an engine, a back face is
+/// culled or has its normal turned round.
+fn view((pieces, materials): &(Vec<Piece>, Materials), bounds: Bounds, yaw: f32) -> Vec<Option<[Vec3; 2]>> {
+    let mut pixels = vec![None; (PIXELS * PIXELS) as usize];
+    let mut depths = vec![f32::MIN; pixels.len()];
     let turn = glam::Mat3::from_rotation_y(yaw) * (PIXELS as f32 / bounds.size().max_element());
     for piece in pieces {
         let material = &materials.list[piece.material];
         let picture = &materials.picture(material).unwrap().texture.color;
         for vertices in piece.triangles.iter().map(|triangle| triangle.map(|at| piece.vertices[at as usize]))
         {
-            let [a, b, c] =
-                vertices.map(|at| (turn * (at.position - bounds.centre())).truncate() + PIXELS as f32 / 2.0);
-            if material.two_sided || (b - a).perp_dot(c - a) > 0.0 {
+            let points = vertices.map(|at| turn * (at.position - bounds.centre()) + PIXELS as f32 / 2.0);
+            let [a, b, c] = points.map(Vec3::truncate);
+            let side = (b - a).perp_dot(c - a).signum();
+            if material.two_sided || side > 0.0 {
                 fill([a, b, c], glam::UVec2::splat(PIXELS), |index, weights| {
-                    is_covered[index] |= sample(picture, blend(vertices.map(|at| at.uv), weights)).is_some();
+                    let depth = blend(points, weights).z;
+                    let texel = sample(picture, blend(vertices.map(|at| at.uv), weights));
+                    if let Some(texel) = texel.filter(|_| depth > depths[index]) {
+                        let tint = blend(vertices.map(|at| to_linear(at.tint)), weights);
+                        let normal = blend(vertices.map(|at| at.normal), weights).normalize() * side;
+                        pixels[index] = Some([to_linear(texel) * tint, normal]);
+                        depths[index] = depth;
+                    }
                 });
             }
         }
     }
+    pixels
+}
+
+/// The covered pixels in each cell of that view.
+fn outline(mesh: &(Vec<Piece>, Materials), bounds: Bounds, yaw: f32) -> Vec<f32> {
+    let pixels = view(mesh, bounds, yaw);
     let mut cells = vec![0.0; (PIXELS / CELL).pow(2) as usize];
-    for index in (0..PIXELS * PIXELS).filter(|&index| is_covered[index as usize]) {
+    for index in (0..PIXELS * PIXELS).filter(|&index| pixels[index as usize].is_some()) {
         cells[(index / PIXELS / CELL * (PIXELS / CELL) + index % PIXELS / CELL) as usize] += 1.0;
     }
     cells
+}
+
+#[test]
+fn cards_have_the_plants_colour_in_even_light_and_in_light_from_above() {
+    // The side of a poplar's leaves that is seen looks down, and that of the other plant's looks up.
+    let poplar = Grower::default().grow(&Recipe::preset("poplar").unwrap(), &Job::new()).unwrap();
+    for plant in [poplar, leafy()] {
+        let bounds = mesh::reach(&plant, 1.0);
+        let materials = Materials::new(&Scene::from(plant.clone()), true);
+        let pieces = merged_pieces(&Model::new(Subject::Plant(&plant), &materials, None), &Job::new());
+        let [whole, reduced] = [(pieces.unwrap(), materials), baked(&plant, 600)]
+            .map(|mesh| [0.3, 2.0, 4.2].map(|yaw| view(&mesh, bounds, yaw)).concat());
+        for from_above in [0.0, 0.8] {
+            let [wanted, color] = [&whole, &reduced].map(|pixels| {
+                let lit = |&[color, normal]: &[Vec3; 2]| color * (0.5 + 0.5 * from_above * normal.y);
+                let bytes = pixels.iter().flatten().map(|pixel| to_srgb(lit(pixel)).map(f32::from));
+                bytes.map(Vec3::from).sum::<Vec3>() / pixels.iter().flatten().count() as f32
+            });
+            assert!((color / wanted).abs_diff_eq(Vec3::ONE, 0.1), "{from_above}: {color}, not {wanted}");
+        }
+    }
 }
 
 #[test]
@@ -51,7 +89,7 @@ fn a_budget_keeps_the_outline_in_two_materials_in_summer_and_in_winter() {
     let mut bare = leafy();
     Arc::make_mut(&mut bare.tree).dressing.organs.clear();
     for (plant, budget, least_overlap) in
-        [(leafy(), 600, 0.78), (leafy(), 100, 0.65), (leafy(), BILLBOARD, 0.6), (bare, 600, 0.6)]
+        [(leafy(), 600, 0.8), (leafy(), 100, 0.65), (leafy(), BILLBOARD, 0.6), (bare, 600, 0.6)]
     {
         let bounds = mesh::reach(&plant, 1.0);
         let whole = baked(&plant, usize::MAX);
@@ -74,9 +112,9 @@ fn a_leaf_keeps_its_size_on_a_card_that_it_stands_square_to() {
     let blades: Vec<Blade> = plant.tree.dressing.shapes.iter().map(|shape| Blade::of(shape)).collect();
     let parts = parts::organs(&plant, &blades);
     let plane = Plane { centre: parts[0].centre, normal: parts[0].heading.normalize() };
-    let foliage = Foliage { lights: vec![1.0; parts.len()], parts, blades, is_pressed: true };
+    let foliage = Foliage { lights: vec![1.0; parts.len()], parts, blades, is_pressed: true, is_bare: false };
     let card = card::Card::new(plane, vec![0], &foliage).unwrap();
-    let drawing = card.draw(glam::UVec2::splat(200), &foliage);
+    let drawing = card.draw(glam::UVec2::splat(200), 0.0, &foliage);
     let share = drawing.samples.iter().filter(|sample| sample.w > 0.0).count() as f32 / 40_000.0;
     // A leaf's card is as wide as its picture is, and as long as the organ's scale.
     let organ = plant.tree.dressing.organs[0];

@@ -7,24 +7,40 @@
 use image::RgbaImage;
 
 /// A lower cutoff would leave too few values of alpha below it.
-const LOWEST: f32 = 0.06;
+const LOWEST: f32 = 0.03;
 /// Filtering between the texels of a small copy flattens them further.
 const MARGIN: f32 = 0.85;
 
 /// The cutoff at which a picture covers as much when blocks of `block` texels a side are averaged.
 pub fn for_blocks(image: &RgbaImage, block: u32) -> f32 {
     let columns = image.width().div_ceil(block);
-    let mut sums = vec![[0_u32; 2]; (columns * image.height().div_ceil(block)) as usize];
+    let mut blocks = vec![Block::default(); (columns * image.height().div_ceil(block)) as usize];
     for (x, y, pixel) in image.enumerate_pixels() {
-        let [opaque, all] = &mut sums[(y / block * columns + x / block) as usize];
-        *opaque += u32::from(pixel[3] >= 128);
-        *all += 1;
+        let sums = &mut blocks[(y / block * columns + x / block) as usize];
+        let alpha = u32::from(pixel[3]);
+        sums.texels += 1;
+        sums.opaque += u32::from(alpha >= 128);
+        sums.above += alpha.saturating_sub(128);
+        sums.below += 128_u32.saturating_sub(alpha);
     }
-    let mut shares: Vec<f32> = sums.iter().map(|&[opaque, all]| opaque as f32 / all as f32).collect();
-    shares.sort_by(|a, b| b.total_cmp(a));
+    // With the half moved to c, what is above it is scaled by 1 − c, and what is below it by c. A block
+    // stays if the first outweighs the second.
+    let highest = |block: &Block| block.above as f32 / (block.above + block.below).max(1) as f32;
+    let mut cutoffs: Vec<f32> = blocks.iter().map(highest).collect();
+    cutoffs.sort_by(|a, b| b.total_cmp(a));
     // The fullest blocks stay, as many as would hold all that is opaque.
-    let kept = shares.iter().sum::<f32>() as usize;
-    (shares.get(kept).map_or(1.0, |&share| share) * MARGIN).clamp(LOWEST, 0.5)
+    let kept = blocks.iter().map(|block| block.opaque as f32 / block.texels as f32).sum::<f32>() as usize;
+    (cutoffs.get(kept).map_or(1.0, |&cutoff| cutoff) * MARGIN).clamp(LOWEST, 0.5)
+}
+
+/// Sums over the texels that make one pixel from afar.
+#[derive(Clone, Copy, Default)]
+struct Block {
+    texels: u32,
+    opaque: u32,
+    /// How far their alphas lie above a half, and below it.
+    above: u32,
+    below: u32,
 }
 
 /// The picture, with the alpha of a half moved to `cutoff`. The same texels are cut away.
@@ -49,7 +65,8 @@ mod tests {
         let image =
             RgbaImage::from_fn(16, 16, |x, _| image::Rgba([0, 0, 0, [255, 127, 0, 0][x as usize % 4]]));
         let cutoff = for_blocks(&image, 8);
-        assert!((0.2..0.25).contains(&cutoff), "{cutoff}");
+        // With that one at the cutoff c, the mean of the four is (1 + c) / 4, which passes c up to 1/3.
+        assert!((0.25..0.333).contains(&cutoff), "{cutoff}");
         let ramp = RgbaImage::from_fn(256, 1, |x, _| image::Rgba([0, 0, 0, x as u8]));
         for cutoff in [LOWEST, cutoff, 0.5] {
             let is_kept = |pixel: &image::Rgba<u8>| f32::from(pixel[3]) / 255.0 >= cutoff;

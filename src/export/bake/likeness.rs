@@ -1,0 +1,97 @@
+//! Makes cards as bright as the leaves that they stand for, whatever the light.
+//!
+//! A tint alone could do that for one light only. An engine lights the side of a leaf that the viewer
+//! sees, which on an oak is mostly the top and on a poplar the underside. So first the cards' normals are
+//! leaned until they rise as much as those sides do, and then the cards are tinted.
+
+use std::f32::consts::TAU;
+
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::cover::{Cover, View};
+use crate::export::mesh::{Materials, Piece, to_linear, to_srgb};
+
+/// The wood stays as it is and some tints reach white, so one round falls a little short.
+const ROUNDS: usize = 3;
+/// How far normals must lean for their mean to rise by 1, and the most that they do in one round.
+const LEAN_PER_RISE: f32 = 1.4;
+const MOST_LEAN: f32 = 0.6;
+/// An ordinary day: the light of a sun that stands 50° high at any of some bearings, and of the sky on a
+/// face that looks up and on one that looks down.
+const SUNLIGHT: f32 = 0.7;
+const SUN_HEIGHT: f32 = 50.0;
+const BEARINGS: usize = 7;
+const SKYLIGHT: f32 = 0.5;
+const GROUND_LIGHT: f32 = 0.25;
+/// A screen shows light to about this power, and that is what the eye compares.
+const SCREEN_POWER: f32 = 0.5;
+
+/// The means over all that is seen of a plant.
+pub struct Appearance {
+    /// By day, as on a screen.
+    pub color: Vec3,
+    /// The upward part of the normals.
+    pub rise: f32,
+}
+
+impl Appearance {
+    pub fn of(cover: &Cover) -> Self {
+        let (up, across) = SUN_HEIGHT.to_radians().sin_cos();
+        let suns: [Vec3; BEARINGS] = std::array::from_fn(|index| {
+            let (sine, cosine) = (TAU * index as f32 / BEARINGS as f32).sin_cos();
+            Vec3::new(across * cosine, up, across * sine)
+        });
+        let sum_of = |view: &View| {
+            let mut sum = Vec4::ZERO;
+            let mut count = 0;
+            for seen in view.pixels.iter().flatten() {
+                let normal = seen.normal.normalize_or_zero();
+                let sky = GROUND_LIGHT + (SKYLIGHT - GROUND_LIGHT) * (0.5 + 0.5 * normal.y);
+                let sun = SUNLIGHT * normal.dot(suns[count % BEARINGS]).max(0.0);
+                sum += (seen.color * (sky + sun)).powf(SCREEN_POWER).extend(normal.y);
+                count += 1;
+            }
+            (sum, count)
+        };
+        let sums: Vec<(Vec4, usize)> = cover.views.par_iter().map(sum_of).collect();
+        let count: usize = sums.iter().map(|(_, count)| count).sum();
+        let mean = sums.iter().map(|(sum, _)| sum).sum::<Vec4>() / count.max(1) as f32;
+        Self { color: mean.truncate(), rise: mean.w }
+    }
+}
+
+/// Leans and tints the cards until, with the `wood`, they look as `wanted`. So the outside of the crown
+/// gains what the inside loses to its shade, and no level of detail is brighter than the next.
+pub fn match_appearance(cards: &mut Piece, wood: &Cover, wanted: &Appearance, materials: &Materials) {
+    for round in 0..ROUNDS {
+        let mut cover = wood.clone();
+        cover.add_piece(cards, materials);
+        let own = Appearance::of(&cover);
+        // Leaning changes the colour too, so the last round only tints.
+        if round + 1 < ROUNDS {
+            lean(cards, wanted.rise - own.rise);
+        }
+        if round > 0 && materials.tints_vertices() {
+            tint(cards, ((wanted.color + 1e-3) / (own.color + 1e-3)).powf(SCREEN_POWER.recip()));
+        }
+    }
+}
+
+fn lean(cards: &mut Piece, rise: f32) {
+    let lean = Vec3::Y * (rise * LEAN_PER_RISE).clamp(-MOST_LEAN, MOST_LEAN);
+    for vertex in &mut cards.vertices {
+        vertex.normal = (vertex.normal + lean).normalize_or(vertex.normal);
+    }
+}
+
+fn tint(cards: &mut Piece, ratios: Vec3) {
+    // Each channel may stray only a little from the others, or a few cards would be painted to make up
+    // for a whole trunk.
+    let mean = ratios.element_product().cbrt();
+    let factor = (ratios / mean).clamp(Vec3::splat(0.9), Vec3::splat(1.1)) * mean.clamp(0.4, 2.0);
+    for vertex in &mut cards.vertices {
+        let tint = to_linear(vertex.tint) * factor;
+        vertex.tint = to_srgb(tint / tint.max_element().max(1.0));
+    }
+}
