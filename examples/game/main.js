@@ -31,8 +31,6 @@ function sceneOf(levels) {
       mesh.castShadow = true;
       // Cards are often seen at a slant, which blurs them without this.
       if (mesh.material?.map) mesh.material.map.anisotropy = 8;
-      // The renderer's antialiasing then smooths the edges of leaves and twigs too.
-      if (mesh.material?.alphaTest > 0) mesh.material.alphaToCoverage = true;
       // The crown's own shade is baked in, and cards would cast straight edges on each other.
       mesh.receiveShadow = mesh.material?.alphaTest === 0;
     });

@@ -37,7 +37,8 @@ pub fn write(
     )?;
     for picture in &materials.pictures {
         // The standard shaders would paint a leaf's cut-away edge black.
-        let source = sidecar.save(&format!("{}.png", picture.name), &png(&picture.opaque(), Packing::Quick)?)?;
+        let source =
+            sidecar.save(&format!("{}.png", picture.name), &png(&picture.opaque(), Packing::Quick)?)?;
         let made = quoted(&texture_name(&sidecar.folder(), &picture.name));
         writeln!(out, r#"MakeTexture {} {made} "periodic" "periodic" "box" 1 1"#, quoted(&source))?;
     }

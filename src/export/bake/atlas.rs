@@ -107,7 +107,8 @@ fn resolve(drawing: &Drawing, gain: f32) -> (RgbaImage, Vec3) {
         for (column, sample) in samples.iter().enumerate().filter(|(_, sample)| sample.w > 0.0) {
             let texel = (row / SAMPLES * size.x) as usize + column / SAMPLES as usize;
             sums[texel] += (sample.truncate() * sample.w).extend(1.0);
-            opacities[texel] = opacities[texel].max(drawing.opacities[(row * drawing.size.x) as usize + column]);
+            opacities[texel] =
+                opacities[texel].max(drawing.opacities[(row * drawing.size.x) as usize + column]);
             light += f64::from(sample.w);
         }
     }

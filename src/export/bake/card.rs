@@ -131,7 +131,8 @@ impl Card {
         let width = drawing.size.x as isize;
         // Most of the light comes from above.
         let far = FAR_CONTACT * reach;
-        let offsets = [-reach, reach, reach * width, -reach * width, -far * width - reach, -far * width + reach];
+        let offsets =
+            [-reach, reach, reach * width, -reach * width, -far * width - reach, -far * width + reach];
         let Drawing { samples, ranks, .. } = drawing;
         for (index, (sample, &rank)) in samples.iter_mut().zip(&*ranks).enumerate() {
             if rank != NO_PART {
@@ -146,7 +147,13 @@ impl Card {
 }
 
 /// Hands over the triangles of one part on a plane. They keep their true size.
-fn flatten<'a>(part: u32, plane: &Plane, least_width: f32, foliage: &Foliage<'a>, mut take: impl FnMut(Flat<'a>)) {
+fn flatten<'a>(
+    part: u32,
+    plane: &Plane,
+    least_width: f32,
+    foliage: &Foliage<'a>,
+    mut take: impl FnMut(Flat<'a>),
+) {
     let part = &foliage.parts[part as usize];
     let to_card = plane.axes().transpose();
     let onto_card = |point: Vec3| (to_card * (point - plane.centre)).truncate();
@@ -171,7 +178,7 @@ fn flatten<'a>(part: u32, plane: &Plane, least_width: f32, foliage: &Foliage<'a>
                     corners: [a, b, c].map(|at| centre + at.truncate()),
                     picture: blade.picture.map(|picture| (picture, uvs())),
                     color: tint * relief,
- opacity: 1.0,
+                    opacity: 1.0,
                 });
             }
         }
@@ -190,7 +197,8 @@ fn flatten<'a>(part: u32, plane: &Plane, least_width: f32, foliage: &Foliage<'a>
                 let across = along.perp();
                 // It overlaps the next stick, or a bend would show a notch.
                 let to = to + along * (stick.radii[1] / 2.0);
-                let [base, tip] = stick.radii.map(|radius| across * (radius * widening).max(least_width / 2.0));
+                let [base, tip] =
+                    stick.radii.map(|radius| across * (radius * widening).max(least_width / 2.0));
                 for corners in [[from - base, from + base, to + tip], [from - base, to + tip, to - tip]] {
                     take(Flat { corners, picture: None, color: stick.color, opacity });
                 }

@@ -11,8 +11,12 @@ use crate::geom::{Bounds, GOLDEN_ANGLE};
 const VIEWS: usize = 13;
 /// Each pixel is one point sample, so even a few give a fair share.
 const PIXELS: u32 = 192;
-/// Plants are mostly seen from the side: views lie up to this many degrees above it and below it.
+/// Plants are mostly seen from the side. So most views lie near it, and a few up to this many degrees above
+/// and below.
 const ELEVATION: f32 = 30.0;
+/// About the share of the light that an engine reflects off bark, whatever its colour. Foliage has no gloss
+/// to speak of, so a baked twig needs that much more in its colour.
+const BARK_GLOSS: f32 = 0.025;
 
 /// A view along parallel rays.
 #[derive(Clone, Copy)]
@@ -57,7 +61,7 @@ impl Cover {
     pub fn new(bounds: Bounds) -> Self {
         let scale = PIXELS as f32 / bounds.size().length().max(f32::MIN_POSITIVE);
         let view = |index: usize| {
-            let elevation = ELEVATION.to_radians() * (2.0 * index as f32 / (VIEWS - 1) as f32 - 1.0);
+            let elevation = ELEVATION.to_radians() * (2.0 * index as f32 / (VIEWS - 1) as f32 - 1.0).powi(3);
             let turn = Mat3::from_rotation_x(elevation) * Mat3::from_rotation_y(index as f32 * GOLDEN_ANGLE);
             let camera = Camera { centre: bounds.centre(), turn, scale };
             View { camera, pixels: vec![None; (PIXELS * PIXELS) as usize] }
@@ -91,6 +95,7 @@ impl Cover {
     pub fn add_piece(&mut self, piece: &Piece, materials: &Materials) {
         let material = &materials.list[piece.material];
         let picture = materials.picture(material).map(|picture| &picture.texture.color);
+        let gloss = if piece.is_organs { 0.0 } else { BARK_GLOSS };
         let tints: Vec<Vec3> = piece.vertices.iter().map(|vertex| to_linear(vertex.tint)).collect();
         self.views.par_iter_mut().for_each(|View { camera, pixels }| {
             let points: Vec<Vec3> =
@@ -111,7 +116,8 @@ impl Cover {
                     if let Some(texel) = picture.map_or(Some([255; 3]), |picture| sample(picture, uv)) {
                         let tint = blend(triangle.map(|corner| tints[corner as usize]), weights);
                         let normal = blend(vertices.map(|vertex| vertex.normal), weights) * side;
-                        pixels[index] = Some(Seen { nearness, color: to_linear(texel) * tint, normal });
+                        pixels[index] =
+                            Some(Seen { nearness, color: to_linear(texel) * tint + gloss, normal });
                     }
                 });
             }

@@ -18,7 +18,7 @@ use crate::job::Job;
 /// face, which would make half of the crown dark.
 pub const CARD_TRIANGLES: usize = 4;
 /// Front and back are this share of a card's size apart, so that ray tracers can tell them apart.
-const CARD_THICKNESS: f32 = 0.002;
+const CARD_THICKNESS: f32 = 0.0005;
 /// How much of a card's own normal is in its vertices', which lights its two sides a little differently.
 const OWN_NORMAL: f32 = 0.7;
 /// The same for bare twigs, which the sun reaches all through the crown.

@@ -13,7 +13,7 @@ use super::cover::{Cover, View};
 use crate::export::mesh::{Materials, Piece, to_linear, to_srgb};
 
 /// The wood stays as it is and some tints reach white, so one round falls a little short.
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 4;
 /// How far normals must lean for their mean to rise by 1, and the most that they do in one round.
 const LEAN_PER_RISE: f32 = 1.4;
 const MOST_LEAN: f32 = 0.6;

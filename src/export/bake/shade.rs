@@ -15,7 +15,7 @@ const EXTINCTION: f32 = 0.4;
 /// The light from straight down, over that from straight up.
 const GROUND_LIGHT: f32 = 0.35;
 /// The light that reaches even the heart of a crown.
-const LEAST_LIGHT: f32 = 0.42;
+const LEAST_LIGHT: f32 = 0.3;
 /// The lean of every normal towards the sky, which is how leaves turn.
 const SKYWARD: f32 = 0.7;
 

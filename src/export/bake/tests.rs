@@ -137,7 +137,7 @@ fn the_crown_is_shaded_as_one_volume_from_either_side_of_a_card() {
         let sum: Vec2 = half.map(|vertex| Vec2::new(to_linear(vertex.tint).y, 1.0)).sum();
         sum.x / sum.y
     };
-    assert!(brightness(true) > 1.05 * brightness(false));
+    assert!(brightness(true) > 1.05 * brightness(false), "{}", brightness(true) / brightness(false));
 }
 
 #[test]
