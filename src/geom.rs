@@ -1,7 +1,11 @@
 //! Small maths. Lengths are metres, Y is up, and axes are right-handed.
 
+mod four;
+
 use glam::{Affine3A, DVec3, Vec3};
 use serde::{Deserialize, Serialize};
+
+pub(crate) use four::Four;
 
 /// The angle between successive leaves in spiral phyllotaxis, in radians.
 pub const GOLDEN_ANGLE: f32 = 2.399_963;

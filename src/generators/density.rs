@@ -1,12 +1,15 @@
 //! Uneven scatters in a crown: towards its surface, its top or its bottom.
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
+use multiversion::multiversion;
 use rayon::prelude::*;
 use serde::Deserialize;
 
 use super::Request;
 use crate::error::Result;
+use crate::geom::Four;
 use crate::rng;
+use crate::voxel::Crown;
 
 /// Candidates drawn for each point that is kept. No place can be denser than this many times the mean.
 const CANDIDATES: usize = 3;
@@ -14,6 +17,8 @@ const CANDIDATES: usize = 3;
 const SURFACE_DEPTHS: f32 = 20.0;
 /// Corrections of the factor that turns weights into chances.
 const CORRECTIONS: usize = 6;
+/// Fewer points than this are not worth another thread.
+const POINTS_PER_TASK: usize = 4096;
 
 /// Where in a crown points are likeliest.
 #[derive(Clone, Copy, PartialEq, Deserialize)]
@@ -41,37 +46,70 @@ impl Density {
             return request.scatter(count, seed);
         }
         let crown = request.required_crown()?;
-        let bounds = crown.bounds();
-        let probe = crown.bounds().size().max_element() / SURFACE_DEPTHS;
-        let weight = |point: &Vec3| {
-            let height = ((point.y - bounds.min.y) / bounds.size().y).clamp(0.01, 0.99);
-            let outside = |axis: Vec3| u8::from(!crown.contains(point + axis * probe));
-            match self {
-                Self::High => height.powi(3),
-                Self::Low => (1.0 - height).powi(3),
-                _ => {
-                    let ways_out: u8 = Vec3::AXES.iter().map(|&axis| outside(axis) + outside(-axis)).sum();
-                    1.0 + f32::from(ways_out).powi(2)
-                }
-            }
-        };
         let mut points = request.scatter(count * CANDIDATES, seed)?;
-        let weights: Vec<f32> = points.par_iter().with_min_len(4096).map(weight).collect();
+        let mut weights = vec![0.0; points.len()];
+        let tasks = points.par_chunks(POINTS_PER_TASK).zip(weights.par_chunks_mut(POINTS_PER_TASK));
+        tasks.for_each(|(points, weights)| weigh(self, crown, points, weights));
         // No chance can pass 1, so the factor on the weights is found by a few corrections.
         let wanted = points.len().div_ceil(CANDIDATES) as f64;
-        let chance = |weight: f32, factor: f32| f64::from((weight * factor).min(1.0));
-        let factor = (0..CORRECTIONS).fold(1e-3, |factor, _| {
-            factor * (wanted / weights.iter().map(|&weight| chance(weight, factor)).sum::<f64>()) as f32
-        });
+        let factor = (0..CORRECTIONS)
+            .fold(1e-3, |factor, _| factor * (wanted / total_chance(&weights, factor)) as f32);
         // Systematic sampling: a point is kept each time the running sum of chances passes 1.
         let mut due = f64::from(rng::unit_hash(seed));
-        let mut weights = weights.into_iter();
+        let mut weights = weights.iter();
         points.retain(|_| {
-            due += weights.next().map_or(0.0, |weight| chance(weight, factor));
+            due += weights.next().map_or(0.0, |&weight| chance(weight, factor));
             let kept = due >= 1.0;
             due -= f64::from(u8::from(kept));
             kept
         });
         Ok(points)
     }
+}
+
+/// Sets each point's weight, four at a time.
+#[multiversion(targets = "simd")]
+fn weigh(density: Density, crown: &Crown, points: &[Vec3], weights: &mut [f32]) {
+    let bounds = crown.bounds();
+    let probe = bounds.size().max_element() / SURFACE_DEPTHS;
+    for (points, weights) in points.chunks(4).zip(weights.chunks_mut(4)) {
+        let point = |lane: usize| points[lane.min(points.len() - 1)];
+        let four @ Four { x, y, z } = Four::new([point(0), point(1), point(2), point(3)]);
+        let height = ((y - bounds.min.y) / bounds.size().y).clamp(Vec4::splat(0.01), Vec4::splat(0.99));
+        let weight = match density {
+            Density::High => height * height * height,
+            Density::Low => (1.0 - height) * (1.0 - height) * (1.0 - height),
+            _ => {
+                let mut ways_out = Vec4::ZERO;
+                for step in [probe, -probe] {
+                    ways_out += outside(crown, Four { x: x + step, ..four });
+                    ways_out += outside(crown, Four { y: y + step, ..four });
+                    ways_out += outside(crown, Four { z: z + step, ..four });
+                }
+                1.0 + ways_out * ways_out
+            }
+        };
+        weights.iter_mut().zip(weight.to_array()).for_each(|(own, weight)| *own = weight);
+    }
+}
+
+/// 1 for each point that is outside, and else 0.
+#[inline(always)]
+fn outside(crown: &Crown, points: Four) -> Vec4 {
+    Vec4::select(crown.contains_four(points), Vec4::ZERO, Vec4::ONE)
+}
+
+#[inline(always)]
+fn chance(weight: f32, factor: f32) -> f64 {
+    f64::from(if weight * factor < 1.0 { weight * factor } else { 1.0 })
+}
+
+/// Eight running sums need not wait for each other, as the terms of one would.
+fn total_chance(weights: &[f32], factor: f32) -> f64 {
+    let (eights, rest) = weights.as_chunks::<8>();
+    let mut sums = [0.0; 8];
+    for eight in eights {
+        sums.iter_mut().zip(eight).for_each(|(sum, &weight)| *sum += chance(weight, factor));
+    }
+    sums.into_iter().chain(rest.iter().map(|&weight| chance(weight, factor))).sum()
 }

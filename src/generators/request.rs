@@ -1,12 +1,13 @@
 //! What a generator is given.
 
-use glam::{Affine3A, Vec3};
+use glam::{Affine3A, BVec4A, Vec3, Vec4};
 use serde::{Deserialize, Serialize};
 
 use super::rival::Rival;
 use super::starting_wood::StartingWood;
 use super::{Source, Variant};
 use crate::error::{Error, Result};
+use crate::geom::Four;
 use crate::job::Job;
 use crate::params::Params;
 use crate::rng::{self, Stream};
@@ -125,6 +126,7 @@ impl<'a> Request<'a> {
     }
 
     /// Whether there are obstacles or rivals to keep clear of.
+    #[inline]
     pub(super) fn has_neighbours(&self) -> bool {
         !(self.obstacles.is_empty() && self.rivals.is_empty())
     }
@@ -133,6 +135,24 @@ impl<'a> Request<'a> {
     #[inline]
     pub fn allows(&self, point: Vec3) -> bool {
         point.y >= 0.0 && self.crown.is_none_or(|crown| crown.contains(point)) && !self.is_blocked(point)
+    }
+
+    /// The same for four points at once.
+    #[inline(always)]
+    pub(super) fn allows_four(&self, points: Four) -> BVec4A {
+        let mut allowed = points.y.cmpge(Vec4::ZERO);
+        if let Some(crown) = self.crown {
+            allowed &= crown.contains_four(points);
+        }
+        if self.has_neighbours() {
+            allowed &= self.are_unblocked(points);
+        }
+        allowed
+    }
+
+    #[inline(never)]
+    fn are_unblocked(&self, points: Four) -> BVec4A {
+        BVec4A::from_array(std::array::from_fn(|lane| !self.is_blocked(points.get(lane))))
     }
 
     /// Shows one step to whoever is watching. `step` is not called when nobody is.

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use glam::{DVec3, Vec3, Vec3A};
+use glam::{BVec4A, DVec3, Vec3, Vec3A, Vec4};
 use serde::{Deserialize, Serialize};
 
 use super::grid::whole;
 use super::{Solid, VoxelGrid};
-use crate::geom::Bounds;
+use crate::geom::{Bounds, Four};
 use crate::mesh::Mesh;
 use crate::wire;
 
@@ -53,6 +53,16 @@ impl Crown {
         let on_grid = voxel.cmpge(Vec3A::ZERO) & voxel.cmplt(Vec3A::splat(self.voxels));
         let voxel = whole(Vec3A::select(on_grid, voxel, Vec3A::ZERO).extend(0.0));
         on_grid.all() & self.solid.grid.bit(voxel.truncate())
+    }
+
+    /// The same for four points at once.
+    #[inline(always)]
+    pub(crate) fn contains_four(&self, points: Four) -> BVec4A {
+        let Four { x, y, z } = (points + -self.grid_corner) * self.voxels_per_metre;
+        let within = |along: Vec4| along.cmpge(Vec4::ZERO) & along.cmplt(Vec4::splat(self.voxels));
+        let on_grid = within(x) & within(y) & within(z);
+        let voxels = |along: Vec4| whole(Vec4::select(on_grid, along, Vec4::ZERO));
+        on_grid & self.solid.grid.four_bits(voxels(x), voxels(y), voxels(z))
     }
 
     /// Whether a straight line ends inside or passes through, as seen at every half voxel.

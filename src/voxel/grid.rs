@@ -1,6 +1,7 @@
 //! A cube of voxels, one bit each.
 
-use glam::{DVec3, UVec3, UVec4, Vec4};
+use glam::{BVec4A, DVec3, UVec3, UVec4, Vec4};
+use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
@@ -63,7 +64,7 @@ impl VoxelGrid {
 
     /// The number of solid voxels.
     pub fn filled(&self) -> usize {
-        self.words.iter().map(|word| word.count_ones() as usize).sum()
+        count_bits(&self.words)
     }
 
     /// The volume of the solid voxels.
@@ -85,10 +86,23 @@ impl VoxelGrid {
         self.words[(x * self.resolution + z) * self.column_words() + y / 64] >> (y % 64) & 1 == 1
     }
 
+    #[inline(always)]
+    pub(super) fn four_bits(&self, x: UVec4, y: UVec4, z: UVec4) -> BVec4A {
+        // The largest grid has 2³⁰ bits.
+        let places = (x * self.resolution as u32 + z) * (64 * self.column_words() as u32) + y;
+        let bit = |place: u32| self.words[place as usize / 64] >> (place % 64) & 1 == 1;
+        BVec4A::new(bit(places.x), bit(places.y), bit(places.z), bit(places.w))
+    }
+
     #[inline]
     pub(super) fn column_words(&self) -> usize {
         self.resolution.div_ceil(64)
     }
+}
+
+#[multiversion(targets = "simd")]
+fn count_bits(words: &[u64]) -> usize {
+    words.iter().map(|word| word.count_ones() as usize).sum()
 }
 
 /// The whole parts of numbers from 0 to 2²². A cast would also check each one's range, in turn.
