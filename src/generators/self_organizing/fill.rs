@@ -1,8 +1,8 @@
 //! The default in a crown. Buds compete for space and not for light: first for wide spaces, which
 //! makes limbs, and then for narrow ones. Vigour is shared out as in `paper.rs`.
 
+use super::crowding::Crowding;
 use super::plant::{Plant, Slot};
-use super::shadow::Shadow;
 use crate::error::{Error, Result};
 use crate::voxel::Crown;
 
@@ -31,7 +31,7 @@ impl Plant<'_> {
     pub fn fill(&mut self, crown: &Crown) -> Result<bool> {
         let mut season = 0;
         for generation in self.generations(crown)? {
-            self.make_room(generation);
+            self.make_room(crown, generation, season == 0);
             while season < MAX_SEASONS {
                 self.request.job.advance(self.room.recip() / 2.0)?;
                 // Every bud counts as lit. One with no room finds that out when it tries to grow.
@@ -70,12 +70,15 @@ impl Plant<'_> {
     }
 
     /// Lets shoots into narrower spaces, and wakes the buds that had none.
-    fn make_room(&mut self, Generation { room, outwardness }: Generation) {
+    fn make_room(&mut self, crown: &Crown, Generation { room, outwardness }: Generation, is_first: bool) {
+        // With the same room, the grid is right already, but that growth has left out the nodes of whorls.
+        if is_first || room != self.room || self.habit.whorl > 0 {
+            self.crowding = Crowding::new(crown, CLAIM * room * self.habit.internode);
+            self.nodes.iter().for_each(|node| self.crowding.add(node.point));
+        }
         self.outwardness = outwardness;
         self.room = room;
-        self.shadow = Shadow::crowding(CLAIM * room * self.habit.internode);
         for node in &mut self.nodes {
-            self.shadow.cast(node.point, 1.0);
             node.slots = node.slots.map(|slot| if slot == Slot::Dormant { Slot::Bud } else { slot });
         }
         self.active = (0..self.nodes.len() as u32).collect();

@@ -9,6 +9,7 @@
 //! for space instead, since shade would leave its lower half bare: first for wide spaces, which
 //! makes limbs, and then for narrow ones.
 
+mod crowding;
 mod droop;
 mod fill;
 mod habit;
@@ -16,6 +17,7 @@ mod paper;
 mod plant;
 mod shadow;
 mod shoot;
+mod steer;
 mod straighten;
 #[cfg(test)]
 mod tests;

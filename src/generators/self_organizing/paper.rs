@@ -4,8 +4,9 @@
 
 use glam::Vec3;
 
-use super::plant::{AXIS, Plant, SIDE, Slot};
+use super::plant::{AXIS, Node, Plant, SIDE, Slot};
 use super::shadow::Shadow;
+use super::shoot;
 use crate::error::Result;
 use crate::rng;
 
@@ -74,18 +75,18 @@ impl Plant<'_> {
         for place in 0..self.active.len() {
             job.check()?;
             let id = self.active[place];
-            let node = self.nodes[id as usize];
+            let Node { order, light, vigour, slots, .. } = self.nodes[id as usize];
 
             // v_m = v·λQ_m / (λQ_m + (1 − λ)Q_l), and v_l is the rest. λ over ½ favours the main axis.
-            let lambda = self.habit.orders[node.order].control;
-            let claims = [lambda * node.light[AXIS], (1.0 - lambda) * node.light[SIDE]];
+            let lambda = self.habit.orders[usize::from(order)].control;
+            let claims = [lambda * light[AXIS], (1.0 - lambda) * light[SIDE]];
             let total = (claims[AXIS] + claims[SIDE]).max(f32::MIN_POSITIVE);
             for slot in [AXIS, SIDE] {
-                let v = node.vigour * (claims[slot] / total);
-                let is_due = || rng::unit_hash(2 * u64::from(id) + slot as u64) < share;
-                match node.slots[slot] {
+                let v = vigour * (claims[slot] / total);
+                let is_due = || share >= 1.0 || rng::unit_hash(2 * u64::from(id) + slot as u64) < share;
+                match slots[slot] {
                     Slot::Branch(child) => self.nodes[child as usize].vigour = v,
-                    Slot::Bud if v >= 1.0 && is_due() => self.grow_shoot(id, slot, v),
+                    Slot::Bud if v >= 1.0 && is_due() => shoot::grow(self, id, slot, v),
                     _ => {}
                 }
             }
@@ -120,9 +121,10 @@ impl Plant<'_> {
 }
 
 /// §4.2. A bud with the resource v grows n = ⌊v⌋ segments (metamers), each l = v/n internodes long.
+#[inline]
 pub fn segments(v: f32) -> (u32, f32) {
-    let n = v.floor().max(1.0);
-    (n as u32, v / n)
+    let n = (v as u32).max(1);
+    (n, v / n as f32)
 }
 
 /// §4.3. A segment runs along the sum of its default direction, the optimal direction V times its

@@ -3,6 +3,7 @@
 use glam::{Quat, Vec3};
 use rand::RngExt;
 
+use super::crowding::Crowding;
 use super::habit::{Habit, Options};
 use super::shadow::Shadow;
 use crate::error::Result;
@@ -49,7 +50,7 @@ pub struct Node {
     /// The living segments in its subtree; 0 once it is shed.
     pub size: u32,
     /// An index into [`Habit::orders`].
-    pub order: usize,
+    pub order: u8,
 }
 
 pub struct Plant<'a> {
@@ -60,7 +61,9 @@ pub struct Plant<'a> {
     pub active: Vec<u32>,
     /// The nodes at which the plant's own buds begin, each with an economy of its own.
     pub bases: Vec<u32>,
+    /// Buds compete for light by the one, or for the space of a crown by the other.
     pub shadow: Shadow,
+    pub crowding: Crowding,
     /// The room that a shoot needs in a crown, in internodes.
     pub room: f32,
     /// The least cosine between a shoot and the way out from the root.
@@ -93,7 +96,7 @@ impl<'a> Plant<'a> {
         let mut is_base = vec![false; has_child.len()];
         bases.iter().for_each(|&id| is_base[id as usize] = true);
         // Given wood in a crown is a limb, whose shoots make no whorls.
-        let order = usize::from(request.start.is_some() && request.crown.is_some());
+        let order = u8::from(request.start.is_some() && request.crown.is_some());
         let node = |(id, (&parent, &point)): (u32, (&u32, &Vec3))| {
             let parent = if id == 0 { 0 } else { parent };
             let heading = (point - wood.positions()[parent as usize]).normalize_or(Vec3::Y);
@@ -113,6 +116,7 @@ impl<'a> Plant<'a> {
             active: bases.clone(),
             bases,
             shadow: Shadow::default(),
+            crowding: Crowding::default(),
             room: 1.0,
             outwardness: f32::MIN,
             jitter: Jitter::new(request.seed, "buds"),

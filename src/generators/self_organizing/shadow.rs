@@ -1,13 +1,13 @@
 //! The shadow grid: how much each cell is shaded, or crowded, by the wood so far.
 
-use glam::{IVec3, Vec3, Vec3A};
+use glam::{IVec3, Vec3, Vec3A, Vec4};
 use rustc_hash::FxHashMap;
+
+use crate::geom::Four;
 
 /// Cells along a side of one brick. Bricks are made as wood reaches them, so a tree needs no bounds.
 const SIDE: i32 = 16;
 const BRICK_CELLS: usize = (SIDE * SIDE * SIDE) as usize;
-/// How much a node crowds each cell next to its own: enough to steer a shoot, and not to stop it.
-const CROWDING: f32 = 0.02;
 
 #[derive(Default)]
 pub struct Shadow {
@@ -31,9 +31,9 @@ impl Shadow {
         }
     }
 
-    /// Each node fills its own cell, and crowds those next to it a little.
-    pub fn crowding(cell: f32) -> Self {
-        let rows = (0..9).map(|row| (IVec3::new(-1, row / 3 - 1, row % 3 - 1), 3, CROWDING));
+    /// Each node fills its own cell, and adds `spill` to those next to it.
+    pub fn cubes(cell: f32, spill: f32) -> Self {
+        let rows = (0..9).map(|row| (IVec3::new(-1, row / 3 - 1, row % 3 - 1), 3, spill));
         Self {
             cells_per_metre: cell.recip(),
             stamp: rows.chain([(IVec3::ZERO, 1, 1.0)]).collect(),
@@ -44,6 +44,10 @@ impl Shadow {
     pub fn at(&self, point: Vec3) -> f32 {
         let (brick, index) = locate(self.cell(point));
         self.bricks.get(&brick).map_or(0.0, |cells| cells[index])
+    }
+
+    pub fn at_four(&self, points: Four) -> Vec4 {
+        Vec4::from_array(std::array::from_fn(|lane| self.at(points.get(lane))))
     }
 
     /// Adds a node's shadow, or with a `weight` of −1 takes it away.
