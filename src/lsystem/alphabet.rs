@@ -94,6 +94,7 @@ impl Action {
     }
 
     /// Whether it turns by `angle` when it has no argument.
+    #[inline]
     pub fn is_turn(self) -> bool {
         matches!(self, Self::Left | Self::Right | Self::Down | Self::Up | Self::RollLeft | Self::RollRight)
     }

@@ -15,6 +15,9 @@ use super::{Grammar, Growth, Word};
 use crate::error::Result;
 use crate::job::Job;
 
+/// A bud takes as much memory as so many arguments.
+pub const BUD_WEIGHT: usize = 12;
+
 /// Whether rules ask where they are, and rewrite only modules that end a branch, with no context.
 pub fn applies_to(grammar: &Grammar) -> bool {
     let mut may_grow: [bool; SYMBOLS] =
@@ -163,8 +166,7 @@ impl<'a> Apical<'a> {
     }
 
     fn check_size(&self, Rule { successor, .. }: &Rule) -> Result<()> {
-        // A bud weighs as much as a dozen arguments.
-        let arguments = self.log.arguments.len() + successor.arguments.len() + 12 * self.buds.len();
+        let arguments = self.log.arguments.len() + successor.arguments.len() + BUD_WEIGHT * self.buds.len();
         if arguments.max(self.log.len() + successor.symbols.len()) > module_limit(self.job) {
             return Err(too_long("the modules and arguments written so far would pass the limit", self.job));
         }
@@ -208,7 +210,7 @@ impl<'a> Apical<'a> {
 
 /// The rule that applies to a module, with its variables bound.
 #[inline]
-fn chosen<'a>(
+pub fn chosen<'a>(
     set: &'a RuleSet,
     symbol: Symbol,
     arguments: &[f64],

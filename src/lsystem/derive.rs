@@ -16,7 +16,7 @@ const LEAP_WORD: f64 = 100_000.0;
 const LEAP_TABLE: usize = 8_000;
 
 /// The numbers of the passes that have no step of their own, for their random draws.
-const AXIOM: u64 = u64::MAX;
+pub const AXIOM: u64 = u64::MAX;
 const DRAWING: u64 = u64::MAX - 1;
 const HOMOMORPHISM: u64 = u64::MAX - 2;
 /// The decomposition after a step has this number plus the step's.

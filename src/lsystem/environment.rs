@@ -1,7 +1,7 @@
 //! What a rule can learn of its surroundings (Prusinkiewicz, James and Měch 1994).
 
 use std::path::Path;
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Mutex, MutexGuard, OnceLock};
 
 use glam::{DVec3, Vec3};
 use rustc_hash::FxHashMap;
@@ -44,11 +44,44 @@ impl Location {
     }
 }
 
+/// A piece of space that one bud can claim.
+#[derive(Clone, Copy)]
+pub struct Cube {
+    /// The cubes' side and the place of a block of 4³ of them.
+    block: (u64, u64),
+    bit: u64,
+}
+
+impl Cube {
+    #[inline]
+    pub fn around(point: DVec3, side: f64) -> Self {
+        // The lattice is askew, so that its rows show in no view of the plant.
+        let [x, y, z] =
+            [[2.0, 2.0, -1.0], [-1.0, 2.0, 2.0], [2.0, -1.0, 2.0]].map(|axis| point.dot(axis.into()));
+        // Far from zero a cast rounds down, and is much quicker than `floor`.
+        let [x, y, z] = [x, y, z].map(|along| u64::from((along / (3.0 * side) + 2e9) as u32));
+        let block = (u64::from((side as f32).to_bits()) << 32 | x >> 2, (y >> 2) << 32 | z >> 2);
+        Self { block, bit: 1 << ((x & 3) << 4 | (y & 3) << 2 | z & 3) }
+    }
+}
+
+/// The cubes that are taken, as a bit each in their blocks.
+#[derive(Default)]
+pub struct Claims(FxHashMap<(u64, u64), u64>);
+
+impl Claims {
+    /// Takes a cube, and says whether it was free.
+    #[inline]
+    pub fn take(&mut self, Cube { block, bit }: Cube) -> bool {
+        let taken = self.0.entry(block).or_default();
+        std::mem::replace(taken, *taken | bit) & bit == 0
+    }
+}
+
 pub struct Environment<'a> {
     pub around: Surroundings<'a>,
     parts: OnceLock<Vec<Vec3>>,
-    /// A bit for each cube that is taken, by the cubes' side and the place of a block of 4³ of them.
-    claims: Mutex<FxHashMap<(u64, u64), u64>>,
+    claims: Mutex<Claims>,
 }
 
 impl<'a> Environment<'a> {
@@ -78,22 +111,12 @@ impl<'a> Environment<'a> {
             && !self.blocks(point, point)
     }
 
-    /// Takes the cube round a point, and says whether it was free.
-    pub fn claim(&self, point: DVec3, side: f64) -> bool {
-        // The lattice is askew, so that its rows show in no view of the plant.
-        let [x, y, z] =
-            [[2.0, 2.0, -1.0], [-1.0, 2.0, 2.0], [2.0, -1.0, 2.0]].map(|axis| point.dot(axis.into()));
-        // Far from zero a cast rounds down, and is much quicker than `floor`.
-        let [x, y, z] = [x, y, z].map(|along| u64::from((along / (3.0 * side) + 2e9) as u32));
-        let block = (u64::from((side as f32).to_bits()) << 32 | x >> 2, (y >> 2) << 32 | z >> 2);
-        let mut claims = lock(&self.claims);
-        let bit = 1 << ((x & 3) << 4 | (y & 3) << 2 | z & 3);
-        let taken = claims.entry(block).or_default();
-        std::mem::replace(taken, *taken | bit) & bit == 0
+    pub fn claims(&self) -> MutexGuard<'_, Claims> {
+        lock(&self.claims)
     }
 
     pub fn forget_claims(&self) {
-        lock(&self.claims).clear();
+        self.claims().0.clear();
     }
 
     /// The middle of one part of the crown; the origin if there is no such part.

@@ -221,14 +221,16 @@ impl Compiler {
                 _ => return,
             };
             pending.pop();
+            let arguments = operands.split_off(operands.len() - count);
+            let result = self.emit(function, &arguments, code);
             if let Some(at) = skip {
                 let skipped = (code.len() - at - 1) as u32;
+                code[at].result = result;
                 if let Function::Skip(_, count) = &mut code[at].function {
                     *count = skipped;
                 }
             }
-            let arguments = operands.split_off(operands.len() - count);
-            operands.push(self.emit(function, &arguments, code));
+            operands.push(result);
         }
     }
 

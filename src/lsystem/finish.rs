@@ -35,10 +35,27 @@ impl Growth<'_> {
         job: &Job,
         trim: impl FnOnce(Tree) -> Result<Tree>,
     ) -> Result<Tree> {
-        let mut drawing = self.trace(word, job)?;
+        let drawing = self.trace(word, job)?;
         if drawing.parents.len() == 1 && drawing.dressing.organs.is_empty() {
             job.warn(format!("this word draws nothing; {}", self.why_nothing(word)));
         }
+        self.finish(drawing, job, trim)
+    }
+
+    /// The same for the finished word, which is not made if the tree can do without it.
+    pub(crate) fn grow_trimmed(&self, job: &Job, trim: impl FnOnce(Tree) -> Result<Tree>) -> Result<Tree> {
+        match self.draw_without_word(job)? {
+            Some(drawing) => self.finish(drawing, job, trim),
+            None => self.draw_trimmed(&self.derive(job)?, job, trim),
+        }
+    }
+
+    fn finish(
+        &self,
+        mut drawing: Drawing,
+        job: &Job,
+        trim: impl FnOnce(Tree) -> Result<Tree>,
+    ) -> Result<Tree> {
         drawing.shrink_stand_ins();
         self.rescale_radii(&mut drawing, job);
         if let Some(size) = self.style.size.filter(|_| !self.grammar.is_placed() && drawing.size() > 0.0) {

@@ -1,7 +1,7 @@
 //! The operators, functions and constants that expressions may use.
 
 use super::machine::Function::{self, *};
-use super::machine::string_index;
+use super::machine::{if_numbers, string_index};
 
 /// How tightly a prefix `-` or `!` binds: less than `^`, so that `-x^2` is negative.
 pub const PREFIX: u8 = 7;
@@ -12,17 +12,17 @@ pub const OR: u8 = 1;
 /// Each operator's mark and precedence. Longer marks come first; the single `&`, `|` and `=` are
 /// the book's.
 pub const OPERATORS: [(&str, u8, Function); 18] = [
-    ("||", OR, Pure(or)),
-    ("|", OR, Pure(or)),
-    ("&&", AND, Pure(and)),
-    ("&", AND, Pure(and)),
+    ("||", OR, Or),
+    ("|", OR, Or),
+    ("&&", AND, And),
+    ("&", AND, And),
     ("==", 3, Pure(equal)),
     ("=", 3, Pure(equal)),
     ("!=", 3, Pure(|a, b| 1.0 - equal(a, b))),
     ("<=", 4, Pure(|a, b| if_numbers(a, b, (a <= b).into()))),
     (">=", 4, Pure(|a, b| if_numbers(a, b, (a >= b).into()))),
-    ("<", 4, Pure(|a, b| if_numbers(a, b, (a < b).into()))),
-    (">", 4, Pure(|a, b| if_numbers(a, b, (a > b).into()))),
+    ("<", 4, Less),
+    (">", 4, Greater),
     ("+", 5, Add),
     ("-", 5, Subtract),
     ("**", POWER, Pure(f64::powf)),
@@ -33,7 +33,7 @@ pub const OPERATORS: [(&str, u8, Function); 18] = [
 ];
 
 pub const NEGATE: Function = Pure(|a, _| -a);
-pub const NOT: Function = Pure(|a, _| if_numbers(a, a, (a == 0.0).into()));
+pub const NOT: Function = Not;
 /// The first operand, unless that is NaN: how a parameter overrides a key.
 pub const OR_ELSE: Function = Pure(|a, b| if a.is_nan() { b } else { a });
 
@@ -107,24 +107,11 @@ const fn taylor(first: usize) -> [f64; 8] {
     terms
 }
 
-/// A fault in an operand must reach the result, where it is reported.
-fn if_numbers(a: f64, b: f64, result: f64) -> f64 {
-    if a.is_finite() && b.is_finite() { result } else { f64::NAN }
-}
-
 fn equal(a: f64, b: f64) -> f64 {
     match (string_index(a), string_index(b)) {
         (None, None) => if_numbers(a, b, (a == b).into()),
         (a, b) => (a == b).into(),
     }
-}
-
-fn and(a: f64, b: f64) -> f64 {
-    if a == 0.0 { 0.0 } else { if_numbers(a, b, (b != 0.0).into()) }
-}
-
-fn or(a: f64, b: f64) -> f64 {
-    if a != 0.0 { if_numbers(a, a, 1.0) } else { if_numbers(b, b, (b != 0.0).into()) }
 }
 
 #[cfg(test)]

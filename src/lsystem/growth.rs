@@ -89,13 +89,7 @@ impl<'a> Growth<'a> {
                 slots[input.slot as usize] = value;
             }
         }
-        let mut machine = Machine {
-            slots,
-            location: Location::default(),
-            key: mix(seed),
-            generation: 0,
-            environment: &environment,
-        };
+        let mut machine = Machine::new(slots, mix(seed), 0, &environment);
         machine.run(&grammar.program.prelude);
         let slots = machine.slots;
         let keys = Keys { grammar, slots: &slots };
@@ -129,7 +123,7 @@ impl<'a> Growth<'a> {
 
     /// Derives the word and draws it.
     pub fn grow(&self, job: &Job) -> Result<Tree> {
-        self.draw(&self.derive(job)?, job)
+        self.grow_trimmed(job, Ok)
     }
 
     /// Hands the grammar's warnings to a job.
@@ -143,13 +137,7 @@ impl<'a> Growth<'a> {
     }
 
     pub(super) fn machine(&self, pass: u64, generation: usize) -> Machine<'_> {
-        Machine {
-            slots: self.slots.clone(),
-            location: Location::default(),
-            key: self.key(pass),
-            generation,
-            environment: &self.environment,
-        }
+        Machine::new(self.slots.clone(), self.key(pass), generation, &self.environment)
     }
 
     /// Where the turtle is at each module of some kinds.

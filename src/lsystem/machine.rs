@@ -3,7 +3,7 @@
 
 use glam::DVec3;
 
-use super::environment::{Environment, Location};
+use super::environment::{Cube, Environment, Location};
 use crate::rng::mix;
 
 /// An index into a machine's values.
@@ -21,6 +21,12 @@ pub fn string_index(value: f64) -> Option<usize> {
     (value.to_bits() >> 32 == STRING_TAG >> 32).then_some(value.to_bits() as u32 as usize)
 }
 
+/// A fault in an operand must reach the result, where it is reported.
+#[inline]
+pub fn if_numbers(a: f64, b: f64, result: f64) -> f64 {
+    if a.is_finite() && b.is_finite() { result } else { f64::NAN }
+}
+
 /// What an operation computes from up to three slots.
 #[derive(Debug, Clone, Copy)]
 pub enum Function {
@@ -28,12 +34,18 @@ pub enum Function {
     Subtract,
     Multiply,
     Divide,
+    Less,
+    Greater,
+    And,
+    Or,
+    Not,
     /// Any other function of the first two operands alone.
     Pure(fn(f64, f64) -> f64),
     If,
     Random,
     Generation,
-    /// Skips some operations if the first operand has this truth: the short cut of `&&` and `||`.
+    /// The short cut of `&&` and `||`: if the first operand has this truth, that is the result, and
+    /// some operations are skipped.
     Skip(bool, u32),
     Position(u8),
     Heading(u8),
@@ -83,9 +95,23 @@ pub struct Machine<'a> {
     /// The step that is being taken, from 1; 0 for the axiom.
     pub generation: usize,
     pub environment: &'a Environment<'a>,
+    /// With an answer, a claim is not served but left in `claimed`, for the caller to serve in its turn.
+    pub answer_to_claim: Option<bool>,
+    pub claimed: Option<Cube>,
 }
 
-impl Machine<'_> {
+impl<'a> Machine<'a> {
+    pub fn new(slots: Vec<f64>, key: u64, generation: usize, environment: &'a Environment<'a>) -> Self {
+        let location = Location::default();
+        Self { slots, location, key, generation, environment, answer_to_claim: None, claimed: None }
+    }
+
+    #[inline]
+    fn claim(&mut self, cube: Cube) -> bool {
+        self.claimed = Some(cube);
+        self.answer_to_claim.unwrap_or_else(|| self.environment.claims().take(cube))
+    }
+
     #[inline]
     pub fn get(&self, slot: Slot) -> f64 {
         self.slots[slot as usize]
@@ -124,12 +150,22 @@ impl Machine<'_> {
                 Function::Subtract => a - b,
                 Function::Multiply => a * b,
                 Function::Divide => a / b,
+                Function::Less => if_numbers(a, b, (a < b).into()),
+                Function::Greater => if_numbers(a, b, (a > b).into()),
+                Function::And if a == 0.0 => 0.0,
+                Function::And => if_numbers(a, b, (b != 0.0).into()),
+                Function::Or if a != 0.0 => if_numbers(a, a, 1.0),
+                Function::Or => if_numbers(b, b, (b != 0.0).into()),
+                Function::Not => if_numbers(a, a, (a == 0.0).into()),
                 Function::Pure(function) => function(a, b),
                 Function::Random => a + (b - a) * self.draw(),
                 Function::Generation => self.generation as f64,
                 Function::Skip(truth, count) => {
-                    next += if (a != 0.0) == truth { count as usize } else { 0 };
-                    continue;
+                    if (a != 0.0) != truth {
+                        continue;
+                    }
+                    next += count as usize;
+                    if_numbers(a, a, truth.into())
                 }
                 Function::If if a.is_nan() => a,
                 Function::If => {
@@ -143,7 +179,7 @@ impl Machine<'_> {
                 Function::BlockedAhead => {
                     self.environment.blocks(self.location.position, self.location.ahead(a)).into()
                 }
-                Function::Claim => self.environment.claim(self.location.ahead(a), b).into(),
+                Function::Claim => self.claim(Cube::around(self.location.ahead(a), b)).into(),
                 Function::Part(axis) => self.environment.part(a)[axis as usize].into(),
             };
             // Arithmetic hands a NaN's payload on, and the sum of a string must not be that string.

@@ -42,6 +42,8 @@ mod environment;
 mod growth;
 mod machine;
 mod rewrite;
+mod wood_log;
+mod wood_only;
 mod word;
 
 // From a word to a tree.

@@ -143,21 +143,8 @@ impl Turtle {
     /// Obeys a module that changes only the frame, the tropism or a scale, and ignores any other.
     #[inline(always)]
     pub fn steer(&mut self, action: Action, arguments: &[f64], style: &Style) {
-        let mut turn = |about: fn(DQuat, f64, f64) -> DQuat, sign: f64| {
-            let (sin, cos) = match arguments.first() {
-                Some(&degrees) => half_angle(degrees),
-                None if self.angle_scale == 1.0 => style.half_angle,
-                None => half_angle(style.angle * self.angle_scale),
-            };
-            self.frame = about(self.frame, sign * sin, cos);
-        };
         match action {
-            Action::Left => turn(about_up, 1.0),
-            Action::Right => turn(about_up, -1.0),
-            Action::Down => turn(about_left, 1.0),
-            Action::Up => turn(about_left, -1.0),
-            Action::RollLeft => turn(about_heading, 1.0),
-            Action::RollRight => turn(about_heading, -1.0),
+            _ if action.is_turn() => self.turn(action, arguments, style),
             Action::Flip => self.frame = about_up(self.frame, 1.0, 0.0),
             Action::Level => self.level(),
             Action::Towards => self.face(arguments),
@@ -166,6 +153,23 @@ impl Turtle {
             Action::ScaleAngle => self.angle_scale *= arguments.first().unwrap_or(&1.0),
             _ => {}
         }
+    }
+
+    #[inline]
+    fn turn(&mut self, action: Action, arguments: &[f64], style: &Style) {
+        let (sin, cos) = match arguments.first() {
+            Some(&degrees) => half_angle(degrees),
+            None if self.angle_scale == 1.0 => style.half_angle,
+            None => half_angle(style.angle * self.angle_scale),
+        };
+        self.frame = match action {
+            Action::Left => about_up(self.frame, sin, cos),
+            Action::Right => about_up(self.frame, -sin, cos),
+            Action::Down => about_left(self.frame, sin, cos),
+            Action::Up => about_left(self.frame, -sin, cos),
+            Action::RollLeft => about_heading(self.frame, sin, cos),
+            _ => about_heading(self.frame, -sin, cos),
+        };
     }
 
     fn level(&mut self) {

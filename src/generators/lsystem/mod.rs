@@ -140,6 +140,9 @@ fn grow(grammar: &Grammar, request: &Request) -> Result<Tree> {
         (false, true) => clip_to_crown::clip(tree, request.crown, request),
         (false, false) => clip_to_crown::fit(tree, request),
     };
+    if request.observer.is_none() {
+        return growth.grow_trimmed(job, |tree| trim(tree, request));
+    }
     let show = |step: usize, word: &Word| {
         let caption =
             format!("step {step}, {} modules: {}", word.len(), word.excerpt(grammar, CAPTION_MODULES));
@@ -151,6 +154,6 @@ fn grow(grammar: &Grammar, request: &Request) -> Result<Tree> {
         request.show(|| Step { caption, lines, ..Step::default() });
         Ok(())
     };
-    let word = growth.derive_watched(job, if request.observer.is_some() { Some(&show) } else { None })?;
+    let word = growth.derive_watched(job, Some(&show))?;
     growth.draw_trimmed(&word, job, |tree| trim(tree, request))
 }
