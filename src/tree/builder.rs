@@ -34,6 +34,12 @@ impl TreeBuilder {
         Self { parents, positions, truncated: false }
     }
 
+    /// Makes room for some more branches at once, so that none is moved as the rest are added.
+    pub(crate) fn reserve(&mut self, branches: usize) {
+        self.parents.reserve(branches);
+        self.positions.reserve(branches);
+    }
+
     /// Adds a branch from `parent` to `tip`, and returns its id.
     #[inline]
     pub fn add(&mut self, parent: u32, tip: Vec3) -> u32 {
@@ -110,17 +116,18 @@ impl TreeBuilder {
     /// The same wood without each branch that `cuts` names by its ends, and all that grows from it.
     /// A node at its parent's point, or at an elder sibling's, becomes one with it.
     pub(crate) fn tidied(self, cuts: impl Fn(Vec3, Vec3) -> bool) -> Result<Self> {
-        let (tree, _) = self.sort()?;
+        const CUT: u32 = u32::MAX;
+        let (sorted, _) = self.depth_first()?;
         let mut tidy = Self::new();
-        let mut ids = vec![Self::ROOT; tree.node_count()];
+        tidy.reserve(sorted.branch_count());
+        let mut ids = vec![Self::ROOT; sorted.parents.len()];
         // Each new node's first few children are at hand, and any more are in a map.
-        let mut firsts = vec![[Self::ROOT; 4]];
+        let mut firsts = vec![[Self::ROOT; 4]; sorted.parents.len()];
         let mut others = FxHashMap::default();
-        let mut node = 1;
-        while let Some(&point) = tree.positions.get(node) {
-            let parent = ids[tree.parent(node)];
-            if cuts(tidy.positions[parent as usize], point) {
-                node = tree.subtree(node).end;
+        for (node, &point) in sorted.positions.iter().enumerate().skip(1) {
+            let parent = ids[sorted.parents[node] as usize];
+            if parent == CUT || cuts(tidy.positions[parent as usize], point) {
+                ids[node] = CUT;
                 continue;
             }
             let is_place = |id: &&mut u32| **id == Self::ROOT || tidy.positions[**id as usize] == point;
@@ -136,15 +143,21 @@ impl TreeBuilder {
                 }
                 *id
             };
-            firsts.resize(tidy.parents.len(), [Self::ROOT; 4]);
-            node += 1;
         }
-        Ok(Self { truncated: tree.truncated, ..tidy })
+        Ok(Self { truncated: sorted.truncated, ..tidy })
     }
 
     /// The tree without radii, and the place in it of each id. Siblings keep their order, so
     /// nodes that were added depth first keep their ids.
     pub(crate) fn sort(self) -> Result<(Tree, Vec<u32>)> {
+        let (sorted, places) = self.depth_first()?;
+        let mut tree = Tree::from_depth_first(sorted.parents, sorted.positions);
+        tree.truncated = sorted.truncated;
+        Ok((tree, places))
+    }
+
+    /// The same nodes in depth-first order, and the place of each id.
+    fn depth_first(self) -> Result<(Self, Vec<u32>)> {
         if !self.positions.iter().all(|position| position.is_finite()) {
             return Err(Error::input("a branch ends at a point that is not finite"));
         }
@@ -161,9 +174,7 @@ impl TreeBuilder {
             parents[place as usize] = places[self.parents[id] as usize];
             positions[place as usize] = self.positions[id];
         }
-        let mut tree = Tree::from_depth_first(parents, positions);
-        tree.truncated = self.truncated;
-        Ok((tree, places))
+        Ok((Self { parents, positions, ..self }, places))
     }
 
     /// Depth-first places, from subtree sizes. `order` has each parent before its children.

@@ -14,6 +14,8 @@ use crate::job::Job;
 
 /// Cells in one parallel task. It is fixed, so sums do not depend on the number of threads.
 const CELLS_PER_TASK: usize = 24;
+/// Fewer attractors than this are not worth another thread.
+const POINTS_PER_TASK: usize = 4096;
 /// Cells are made larger where there would be more than this many for each attractor.
 const MOST_CELLS_PER_POINT: usize = 8;
 
@@ -29,6 +31,11 @@ pub struct Attractors {
 }
 
 impl Attractors {
+    /// None, if there are no points.
+    pub fn of(points: &[Vec3], spacing: f32, pass: Pass) -> Option<Self> {
+        (!points.is_empty()).then(|| Self::new(points, spacing, pass))
+    }
+
     pub fn new(points: &[Vec3], spacing: f32, pass: Pass) -> Self {
         let bounds = Bounds::of(points.iter().copied());
         // With cells as wide as the influence, only a cell and its neighbours need be searched.
@@ -36,29 +43,31 @@ impl Attractors {
             pass.influence.max(pass.kill).max(2.0 * spacing).min(2.0 * bounds.size().max_element() + spacing);
         let cells = Cells::new(bounds, side, MOST_CELLS_PER_POINT * points.len());
         let mut buckets = Buckets::default();
-        buckets.fill(cells.len(), &points.iter().map(|&point| cells.index(point) as u32).collect::<Vec<_>>());
+        let homes = points.par_iter().with_min_len(POINTS_PER_TASK).map(|&point| cells.index(point) as u32);
+        buckets.fill(cells.len(), &homes.collect::<Vec<_>>());
 
         // Each cell's attractors are packed into blocks of their own.
         let mut living = vec![0; cells.len().div_ceil(64) + 1];
-        let block_count =
-            (0..cells.len()).map(|cell| buckets.span(cell..cell + 1).len().div_ceil(LANES)).sum();
-        let mut blocks = Vec::with_capacity(block_count);
+        let mut members: Vec<&[u32]> = Vec::new();
         let group = |cell: usize| {
-            let members = &buckets.order[buckets.span(cell..cell + 1)];
-            let first = blocks.len();
-            let mut bounds = Bounds::EMPTY;
-            for members in members.chunks(LANES) {
-                let mut block = Block::EMPTY;
-                for (lane, point) in members.iter().map(|&member| points[member as usize]).enumerate() {
-                    block.set(lane, point, f32::INFINITY, NO_NODE);
-                    bounds = bounds.union(Bounds { min: point, max: point });
-                }
-                blocks.push(block);
-                living[cell / 64] |= 1 << (cell % 64);
-            }
-            Group { blocks: first..blocks.len(), alive: members.len(), bounds }
+            let own = &buckets.order[buckets.span(cell..cell + 1)];
+            let first = members.len();
+            members.extend(own.chunks(LANES));
+            living[cell / 64] |= u64::from(!own.is_empty()) << (cell % 64);
+            Group { blocks: first..members.len(), alive: own.len(), bounds: Bounds::EMPTY }
         };
-        let groups = (0..cells.len()).map(group).collect();
+        let mut groups: Vec<Group> = (0..cells.len()).map(group).collect();
+        let pack = |members: &&[u32]| {
+            let mut block = Block::EMPTY;
+            for (lane, &member) in members.iter().enumerate() {
+                block.set(lane, points[member as usize], f32::INFINITY, NO_NODE);
+            }
+            block
+        };
+        let blocks: Vec<Block> = members.par_iter().with_min_len(POINTS_PER_TASK / LANES).map(pack).collect();
+        groups.par_iter_mut().with_min_len(POINTS_PER_TASK / LANES).for_each(|group| {
+            group.bounds = Bounds::of(group.members(&blocks).map(|(block, lane)| block.point(lane)));
+        });
         Self { cells, groups, blocks, awake: vec![0; living.len()], living, buckets, alive: points.len() }
     }
 
@@ -124,12 +133,7 @@ impl Attractors {
 
     /// The living attractors, each with whether any node has come within its influence.
     pub fn iter(&self) -> impl Iterator<Item = (Vec3, bool)> {
-        self.groups.iter().flat_map(|group| {
-            (0..group.alive).map(|index| {
-                let block = &self.blocks[group.blocks.start + index / LANES];
-                let lane = index % LANES;
-                (block.point(lane), block.node[lane] != NO_NODE)
-            })
-        })
+        let members = self.groups.iter().flat_map(|group| group.members(&self.blocks));
+        members.map(|(block, lane)| (block.point(lane), block.node[lane] != NO_NODE))
     }
 }

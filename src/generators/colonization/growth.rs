@@ -3,6 +3,7 @@
 //! This is the loop of `paper.rs`, with guards against the ways in which that never ends.
 
 use glam::Vec3;
+use rayon::prelude::*;
 
 use super::attractors::Attractors;
 use super::pass::{Node, Pass};
@@ -21,6 +22,8 @@ const BRIDGE_GOALS: usize = 32;
 const BRIDGE_STARTS: usize = 512;
 /// Levels are not counted past this, where they no longer change a segment's length.
 const MAX_LEVEL: u16 = 1000;
+/// Fewer buds than this are not worth another thread.
+const BUDS_PER_TASK: usize = 128;
 
 /// A node that is pulled this round.
 struct Bud {
@@ -28,6 +31,8 @@ struct Bud {
     sum: Vec3,
     /// One of its pulls, to follow when the sum leads nowhere new.
     first: Pull,
+    /// A random direction, for crookedness.
+    jitter: Vec3,
 }
 
 /// A straight way from a node to an attractor.
@@ -85,10 +90,12 @@ impl<'a> Growth<'a> {
     }
 
     /// Grows until the attractors are used up, or none of them can be reached.
-    pub fn colonize(&mut self, points: &[Vec3], spacing: f32, pass: Pass) -> Result<()> {
-        if points.is_empty() {
-            return Ok(());
-        }
+    pub fn colonize(&mut self, attractors: Option<Attractors>, pass: Pass) -> Result<()> {
+        let Some(mut attractors) = attractors else { return Ok(()) };
+        let count = attractors.alive;
+        // An attractor gives about one branch.
+        self.wood.reserve(count);
+        self.nodes.reserve(count);
         let crown = self.request.required_crown()?;
         let across = crown.bounds().max.length() + crown.bounds().size().length();
         let patience = IDLE_ROUNDS + pass.influence.min(across) / pass.shortest;
@@ -97,16 +104,15 @@ impl<'a> Growth<'a> {
             let strays = |node: &&mut Node| node.last_child != 0 && !crown.contains(node.point);
             self.nodes.iter_mut().filter(strays).for_each(|node| node.bare = true);
         }
-        let mut attractors = Attractors::new(points, spacing, pass);
         let mut first_new = 0;
         let mut idle_rounds = 0.0;
         let mut bridges = 0;
         while attractors.alive > 0 && !self.request.is_full(&mut self.wood) {
             let alive_before = attractors.alive;
             let was_pulled = self.round(&mut attractors, &mut first_new, pass);
-            self.request.job.advance(1.0 - attractors.alive as f32 / points.len() as f32)?;
+            self.request.job.advance(1.0 - attractors.alive as f32 / count as f32)?;
             self.request.show(|| {
-                let caption = format!("{} of {} attractors left", attractors.alive, points.len());
+                let caption = format!("{} of {count} attractors left", attractors.alive);
                 Step::new(caption, &self.wood, attractors.iter().map(|(point, _)| point).collect())
             });
 
@@ -134,33 +140,43 @@ impl<'a> Growth<'a> {
         for pull in pulls.iter().flatten() {
             let node = &mut self.nodes[pull.node as usize];
             if node.bud == 0 {
-                self.buds.push(Bud { sum: Vec3::ZERO, first: *pull });
+                self.buds.push(Bud { sum: Vec3::ZERO, first: *pull, jitter: self.jitter.draw() });
                 node.bud = self.buds.len() as u32;
             }
             self.buds[node.bud as usize - 1].sum += pull.direction;
         }
 
-        // Step 2: each of them grows a child.
+        // Step 2: each of them grows a child. None depends on another's, so all aim at once.
         let mut buds = std::mem::take(&mut self.buds);
+        let aim = |bud: &Bud| self.aim(bud, pass);
+        let tips: Vec<Option<Vec3>> = buds.par_iter().with_min_len(BUDS_PER_TASK).map(aim).collect();
         let was_pulled = !buds.is_empty();
-        buds.drain(..).for_each(|bud| self.sprout(&bud, pass));
+        for (bud, tip) in buds.drain(..).zip(tips) {
+            let id = bud.first.node;
+            self.nodes[id as usize].bud = 0;
+            match tip {
+                Some(tip) => _ = self.add(id, tip),
+                None => self.nodes[id as usize].full = true,
+            }
+        }
         self.buds = buds;
         was_pulled
     }
 
-    fn sprout(&mut self, bud: &Bud, pass: Pass) {
+    /// Where a bud's child ends, if it can have one.
+    #[inline]
+    fn aim(&self, bud: &Bud, pass: Pass) -> Option<Vec3> {
         let id = bud.first.node;
-        self.nodes[id as usize].bud = 0;
         let node = self.nodes[id as usize];
         let length = pass.length(node.level + 1);
 
         // Equation 3.
-        let bias = Vec3::Y * pass.tropism + self.jitter.draw() * pass.crookedness;
+        let bias = Vec3::Y * pass.tropism + bud.jitter * pass.crookedness;
         let mean = (bud.sum.normalize_or_zero() + bias).normalize_or_zero();
 
         // Opposed attractors would grow the same child for ever. Heading for one breaks the tie.
         let choices = [(mean, length), (bud.first.direction, length.min(bud.first.distance))];
-        let tip = choices.into_iter().find_map(|(direction, length)| {
+        choices.into_iter().find_map(|(direction, length)| {
             let tip = node.point + direction * length;
             let repeats = |child: &Node| {
                 (child.point - node.point).dot(direction) > pass.repeat_cosine * (child.path - node.path)
@@ -173,11 +189,7 @@ impl<'a> Growth<'a> {
                 && !self.children(id).any(repeats)
                 && !self.request.blocks(node.point, tip);
             can_grow.then_some(tip)
-        });
-        match tip {
-            Some(tip) => _ = self.add(id, tip),
-            None => self.nodes[id as usize].full = true,
-        }
+        })
     }
 
     /// Whether a shoot heads out of the crown, rather than only grazing its wall.
@@ -193,6 +205,7 @@ impl<'a> Growth<'a> {
         })
     }
 
+    #[inline]
     fn add(&mut self, parent: u32, point: Vec3) -> u32 {
         if self.request.is_full(&mut self.wood) {
             return parent;

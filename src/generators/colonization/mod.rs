@@ -21,6 +21,7 @@ mod tests;
 use glam::Vec3;
 use serde::Deserialize;
 
+use self::attractors::Attractors;
 use self::growth::Growth;
 use self::pass::Pass;
 use super::density::Density;
@@ -172,11 +173,11 @@ impl Generator for Colonization {
         let finest = Pass::new(twig, kill, influence);
 
         let mut growth = Growth::new(request, options.max_children);
-        if request.is_classic() {
-            classic(request, &options, &mut growth, spacing, finest)?;
-        } else {
-            limbs_then_twigs(request, &options, &mut growth, spacing, finest)?;
-        }
+        // From within the pool, the many short loops wake no sleeping thread.
+        rayon::scope(|_| match request.is_classic() {
+            true => classic(request, &options, &mut growth, spacing, finest),
+            false => limbs_then_twigs(request, &options, &mut growth, spacing, finest),
+        })?;
         growth.finish()
     }
 }
@@ -199,7 +200,8 @@ fn classic(
     }
 
     let longest = options.max_length.or(2.0 * pass.shortest);
-    growth.colonize(&points, spacing, Pass { longest, ..pass })
+    let pass = Pass { longest, ..pass };
+    growth.colonize(Attractors::of(&points, spacing, pass), pass)
 }
 
 /// A trunk, and then passes towards more and more attractors, with shorter and shorter distances.
@@ -219,7 +221,7 @@ fn limbs_then_twigs(
     }
 
     let coarsest = (options.attractors / FEWEST_ATTRACTORS).checked_ilog(THINNING).unwrap_or(0);
-    for coarseness in (0..=coarsest).rev() {
+    let prepare = |coarseness: u32| -> Result<_> {
         let widening = (1 << coarseness) as f32;
         let length = (finest.shortest * widening.powf(LENGTHENING)).min(limb);
         // The first limbs feel every attractor, so that they find each part of the crown.
@@ -235,9 +237,20 @@ fn limbs_then_twigs(
         // Each pass has its own scatter.
         let seed = request.seed ^ u64::from(coarseness) << 56;
         let points = options.density.scatter(request, options.attractors / THINNING.pow(coarseness), seed)?;
-        growth.colonize(&points, spacing * widening, pass)?;
-    }
-    Ok(())
+        Ok((Attractors::of(&points, spacing * widening, pass), pass))
+    };
+
+    // The finest pass takes longer to scatter than all the others take to grow, so the two overlap.
+    let grow_limbs = || {
+        (1..=coarsest).rev().try_for_each(|coarseness| {
+            let (attractors, pass) = prepare(coarseness)?;
+            growth.colonize(attractors, pass)
+        })
+    };
+    let (limbs, twigs) = rayon::join(grow_limbs, || prepare(0));
+    limbs?;
+    let (attractors, pass) = twigs?;
+    growth.colonize(attractors, pass)
 }
 
 fn refuse_too_fine(request: &Request, count: usize, twig: f32) -> Result<()> {

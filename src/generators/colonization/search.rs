@@ -54,6 +54,15 @@ pub struct Group {
     pub bounds: Bounds,
 }
 
+impl Group {
+    /// The block and the lane of each living attractor.
+    #[inline]
+    pub fn members<'a>(&self, blocks: &'a [Block]) -> impl Iterator<Item = (&'a Block, usize)> + use<'a> {
+        let first = self.blocks.start;
+        (0..self.alive).map(move |index| (&blocks[first + index / LANES], index % LANES))
+    }
+}
+
 /// A node that is new this round.
 #[derive(Clone, Copy, Default)]
 pub struct NewNode {

@@ -13,7 +13,7 @@ use crate::tree::Tree;
 fn towards(points: &[Vec3], pass: Pass) -> Tree {
     Trial::in_ball(&Colonization).request(|request| {
         let mut growth = Growth::new(request, 3);
-        growth.colonize(points, 1.0, pass).unwrap();
+        growth.colonize(Attractors::of(points, 1.0, pass), pass).unwrap();
         growth.finish().unwrap()
     })
 }

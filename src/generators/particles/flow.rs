@@ -12,7 +12,7 @@ use glam::{Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
 use super::Options;
-use super::swarm::{Particle, neighbours};
+use super::swarm::{PARTICLES_PER_TASK, Particle, neighbours};
 use super::trunk::Trunk;
 use crate::error::Result;
 use crate::generators::cells::Buckets;
@@ -149,11 +149,12 @@ impl Flow<'_> {
         let steer = |(particle, &neighbour): (&Particle, &u32)| {
             self.steer(particle, particles.get(neighbour as usize))
         };
-        let headings: Vec<Vec3> =
-            particles.par_iter().zip(&neighbours).with_min_len(256).map(steer).collect();
+        let (hosts, headings): (_, Vec<Vec3>) = rayon::join(
+            || self.hosts(particles, &neighbours),
+            || particles.par_iter().zip(&neighbours).with_min_len(PARTICLES_PER_TASK).map(steer).collect(),
+        );
 
         // A host takes its guests' mass, and moves to their common centre.
-        let hosts = self.hosts(particles, &neighbours);
         for index in (0..particles.len()).filter(|&index| hosts[index] != index) {
             let guest = particles[index];
             let host = &mut particles[hosts[index]];
@@ -163,15 +164,11 @@ impl Flow<'_> {
         }
 
         // Those that are left move a step, and lay a branch.
-        for (particle, heading) in
-            particles.iter_mut().zip(headings).filter(|(particle, _)| particle.mass > 0)
-        {
-            let stalls = heading.dot(self.field(particle.point)) < HEADWAY;
-            particle.stalled = particle.stalled.saturating_add(stalls.into());
-            particle.point += heading * self.step;
-            particle.heading = heading;
-            particle.point.y = particle.point.y.max(0.0);
-            particle.strayed = particle.strayed.saturating_add((!self.crown.contains(particle.point)).into());
+        let movers = particles.par_iter_mut().zip(headings).with_min_len(2 * PARTICLES_PER_TASK);
+        movers
+            .filter(|(particle, _)| particle.mass > 0)
+            .for_each(|(particle, heading)| self.step(particle, heading));
+        for particle in particles.iter_mut().filter(|particle| particle.mass > 0) {
             let node = wood.add_loose(particle.point);
             wood.attach(std::mem::replace(&mut particle.node, node), node);
         }
@@ -181,6 +178,16 @@ impl Flow<'_> {
             wood.attach(particles[index].node, particles[host].node);
         }
         particles.retain(|particle| particle.mass > 0);
+    }
+
+    #[inline]
+    fn step(&self, particle: &mut Particle, heading: Vec3) {
+        let stalls = heading.dot(self.field(particle.point)) < HEADWAY;
+        particle.stalled = particle.stalled.saturating_add(stalls.into());
+        particle.point += heading * self.step;
+        particle.heading = heading;
+        particle.point.y = particle.point.y.max(0.0);
+        particle.strayed = particle.strayed.saturating_add((!self.crown.contains(particle.point)).into());
     }
 
     /// The particle that each one merges into, which for most is itself.

@@ -133,7 +133,8 @@ impl Generator for Particles {
         let wood = if request.is_classic() {
             paper::grow(request, &options)?
         } else {
-            flow::grow(request, &options)?
+            // From within the pool, the many short loops wake no sleeping thread.
+            rayon::scope(|_| flow::grow(request, &options))?
         };
         // A particle steers round obstacles, but the branch that joins it to another is straight.
         request
