@@ -44,13 +44,16 @@ impl Solid {
         let bounds = mesh.bounds();
         let mut grid = VoxelGrid::around(bounds.min.as_dvec3(), bounds.max.as_dvec3(), resolution)?;
         if bounds.size().min_element() > 0.0 {
-            let crossings = crossings::find(&mesh, &grid);
             let [low, high] = [bounds.min, bounds.max]
                 .map(|corner| (corner.as_dvec3() - grid.origin()) / grid.voxel_size());
             // With a voxel to spare below, since crossings are rounded.
             let spans =
                 [0, 1, 2].map(|axis| (low[axis] - 1.0) as usize..(high[axis] as usize + 1).min(resolution));
-            vote::fill(&mut grid, &crossings, spans);
+            // From within the pool, the threads stay awake from one stage to the next.
+            rayon::scope(|_| {
+                let crossings = crossings::find(&mesh, &grid);
+                vote::fill(&mut grid, &crossings, spans);
+            });
         }
         Self::new(grid.shifted(mesh.origin), mesh)
     }

@@ -70,32 +70,40 @@ pub(super) fn fill(grid: &mut VoxelGrid, crossings: &Crossings, [xs, ys, zs]: [R
     let slab = resolution * within.len();
     let slabs_each = xs.len().div_ceil(system::thread_count()).max(1);
     grid.words[xs.start * slab..xs.end * slab].par_chunks_mut(slabs_each * slab).enumerate().for_each(
-        |(part, words)| fill_slabs(words, xs.start + part * slabs_each, &within, zs.clone(), crossings),
+        |(part, words)| {
+            fill_slabs(words, resolution, xs.start + part * slabs_each, &within, zs.clone(), crossings)
+        },
     );
 }
 
 /// Fills the slabs from X = `first` on. `within` has the bits of a column that can be solid.
 #[multiversion(targets = "simd")]
-fn fill_slabs(words: &mut [u64], first: usize, within: &[u64], zs: Range<usize>, crossings: &Crossings) {
+fn fill_slabs(
+    words: &mut [u64],
+    resolution: usize,
+    first: usize,
+    within: &[u64],
+    zs: Range<usize>,
+    crossings: &Crossings,
+) {
     let [along_x, along_y, along_z] = crossings;
-    let resolution = along_x.len() - 1;
     // The votes along X and Y in this slab, how those along Z change at each column, and their sum.
     let [mut votes, mut changes, mut running] =
         [resolution, resolution + 1, 1].map(|columns| Slab::new(columns, resolution.div_ceil(BLOCK)));
-    for (x, slab) in along_x.iter().enumerate() {
-        let side = if x < first { 1 } else { -1 };
-        slab.iter().for_each(|crossing| add(votes.at(crossing.voxel), side * crossing.sign));
-    }
+    along_x.each(0..first, |crossing| add(votes.at(crossing.voxel), crossing.sign));
+    along_x.each(first..resolution + 1, |crossing| add(votes.at(crossing.voxel), -crossing.sign));
     for (x, slab) in (first..).zip(words.chunks_mut(resolution * within.len())) {
-        along_x[x].iter().for_each(|crossing| add(votes.at(crossing.voxel), 2 * crossing.sign));
-        for crossing in &along_y[x] {
-            votes.vote_in_column(crossing, 1);
-        }
+        along_x.each(x..x + 1, |crossing| add(votes.at(crossing.voxel), 2 * crossing.sign));
+        along_y.each(
+            x..x + 1,
+            #[inline(always)]
+            |crossing| votes.vote_in_column(crossing, 1),
+        );
         running.blocks.fill(Block::default());
-        for crossing in &along_z[x] {
+        along_z.each(x..x + 1, |crossing| {
             add(running.at([0, crossing.voxel[1], 0]), -crossing.sign);
             add(changes.at(crossing.voxel), 2 * crossing.sign);
-        }
+        });
         for z in zs.clone() {
             let column = &mut slab[z * within.len()..][..within.len()];
             for (index, (words, within)) in
@@ -108,10 +116,12 @@ fn fill_slabs(words: &mut [u64], first: usize, within: &[u64], zs: Range<usize>,
                 }
             }
         }
-        for crossing in &along_y[x] {
-            votes.vote_in_column(crossing, -1);
-        }
-        along_z[x].iter().for_each(|crossing| *changes.at(crossing.voxel) = 0);
+        along_y.each(
+            x..x + 1,
+            #[inline(always)]
+            |crossing| votes.vote_in_column(crossing, -1),
+        );
+        along_z.each(x..x + 1, |crossing| *changes.at(crossing.voxel) = 0);
     }
 }
 
