@@ -13,6 +13,8 @@ const KEPT_SHARES: [f32; 2] = [0.5, 0.9];
 const LEAST_SHARE: f32 = 0.02;
 /// The lengths that are tried for a stem that reaches for the far side of a crown.
 const REACH_STEPS: u32 = 64;
+/// Where along each segment a path is tested for open air.
+const SAMPLES: [f32; 4] = [0.0, 0.25, 0.5, 0.75];
 
 /// The space that stems must keep to.
 pub enum Envelope<'a> {
@@ -54,20 +56,31 @@ impl Envelope<'_> {
     }
 
     /// The greatest length, up to `most`, at which every tip of a path is inside; 0 if there is none.
-    /// On its way the path may cross open air, as to a crown with a hole or in several pieces.
-    pub fn reach(&self, base: Vec3, path: &[Segment], segments: u32, most: f32) -> f32 {
+    /// On its way the path may cross open air, as to a crown with a hole or in several pieces, for up
+    /// to the share `most_open` of its length.
+    pub fn reach(&self, base: Vec3, path: &[Segment], segments: u32, most: f32, most_open: f32) -> f32 {
         let tips = || path.iter().filter(|segment| segment.index + 1 == segments);
-        let mut lengths = (1..=REACH_STEPS).rev().map(|step| most * step as f32 / REACH_STEPS as f32);
-        lengths.find(|&length| tips().all(|tip| self.contains(base + tip.end * length))).unwrap_or(0.0)
+        let open_share = |length: f32| {
+            let open = samples(path).filter(|&(_, point)| !self.contains(base + point * length));
+            open.count() as f32 / (SAMPLES.len() * path.len()) as f32
+        };
+        let fits = |&length: &f32| {
+            tips().all(|tip| self.contains(base + tip.end * length))
+                && (most_open >= 1.0 || open_share(length) <= most_open)
+        };
+        (1..=REACH_STEPS).rev().map(|step| most * step as f32 / REACH_STEPS as f32).find(fits).unwrap_or(0.0)
     }
 
     /// The share of a path's length that goes by before it first enters.
     pub fn approach(&self, base: Vec3, path: &[Segment], segments: u32, length: f32) -> f32 {
-        let samples = path.iter().flat_map(|segment| [0.0, 0.25, 0.5, 0.75].map(|t| (segment, t)));
-        let inside =
-            samples.filter(|(segment, t)| self.contains(base + segment.start.lerp(segment.end, *t) * length));
-        let first =
-            inside.map(|(segment, t)| segment.index as f32 + t).fold(segments as f32 - 0.25, f32::min);
+        let inside = samples(path).filter(|&(_, point)| self.contains(base + point * length));
+        let first = inside.map(|(place, _)| place).fold(segments as f32 - 0.25, f32::min);
         first / segments as f32
     }
+}
+
+/// Points along a path, each with the number of segments from the base to it.
+fn samples(path: &[Segment]) -> impl Iterator<Item = (f32, Vec3)> {
+    path.iter()
+        .flat_map(|segment| SAMPLES.map(|t| (segment.index as f32 + t, segment.start.lerp(segment.end, t))))
 }

@@ -18,6 +18,8 @@ const TRACED_PER_BRANCH: usize = 16;
 const AIMS: u32 = 24;
 /// The down angles of those tries.
 const AIM_ANGLES: std::ops::Range<f32> = 30.0..110.0;
+/// The share of a limb that may lie in open air, if it starts in the crown.
+const MOST_OPEN: f32 = 0.2;
 
 impl Growth<'_> {
     /// Traces a stem and prunes it. There is none if too little of it is left.
@@ -29,7 +31,7 @@ impl Growth<'_> {
         let length = match (&self.envelope, self.depth) {
             // A trunk stops at the top of the crown, unless it never meets the crown at all.
             (Some(crown @ Envelope::Crown(_)), 0) => {
-                let reach = crown.reach(base, &tracer.path, segments, natural);
+                let reach = crown.reach(base, &tracer.path, segments, natural, 1.0);
                 if reach > self.base_size * natural { reach } else { natural }
             }
             (_, 1) if self.fills_crown => self.aim_limb(base, tracer)?,
@@ -65,9 +67,11 @@ impl Growth<'_> {
         let Some(crown) = self.request.crown else { return Ok(0.0) };
         let farthest =
             crown.bounds().corners().map(|corner| corner.distance(base)).into_iter().fold(0.0, f32::max);
+        // Where the crown is at hand, a limb must not leave it to climb, bare, into some far part.
+        let most_open = if crown.contains(base) { MOST_OPEN } else { 1.0 };
+        let segments = self.species.level(1).curve_res;
         for _ in 0..AIMS {
-            let length =
-                Envelope::Crown(crown).reach(base, &tracer.path, self.species.level(1).curve_res, farthest);
+            let length = Envelope::Crown(crown).reach(base, &tracer.path, segments, farthest, most_open);
             if length > 0.0 {
                 return Ok(length);
             }
