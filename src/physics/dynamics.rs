@@ -9,7 +9,7 @@ use glam::{Mat3A, Quat, Vec3A};
 use super::ground;
 use super::joints::{self, Joint};
 use super::traversal::Traversal;
-use super::wood::Wood;
+use super::wood::{Burden, Wood};
 use crate::tree::{Pose, Tree};
 
 /// The formula's weight on the new acceleration, as a share of the step.
@@ -47,7 +47,7 @@ pub(super) struct Dynamics {
 }
 
 impl Dynamics {
-    pub fn new(tree: &Tree, wood: Wood, tick: f64) -> Self {
+    pub fn new(tree: &Tree, wood: Wood, burdens: &[Burden], tick: f64) -> Self {
         let count = tree.node_count();
         let mut depths = vec![1_u32; count];
         for node in 1..count {
@@ -55,7 +55,7 @@ impl Dynamics {
         }
         Self {
             tick,
-            joints: joints::factor(tree, wood, tick * WEIGHT),
+            joints: joints::factor(tree, wood, burdens, tick * WEIGHT),
             swings: vec![Swing::default(); count],
             scratch: vec![Spatial::default(); count],
             still_turn: STILL / depths.into_iter().max().unwrap_or(1) as f32,
@@ -63,7 +63,7 @@ impl Dynamics {
     }
 
     /// Changes the length of a step, keeping the motion.
-    pub fn set_tick(&mut self, tree: &Tree, wood: Wood, tick: f64) {
+    pub fn set_tick(&mut self, tree: &Tree, wood: Wood, burdens: &[Burden], tick: f64) {
         if tick == self.tick {
             return;
         }
@@ -75,12 +75,12 @@ impl Dynamics {
             swing.last_pace = swing.pace;
         }
         self.tick = tick;
-        self.factor(tree, wood);
+        self.factor(tree, wood, burdens);
     }
 
     /// Keeps the motion, for the same branches in another size or material.
-    pub fn factor(&mut self, tree: &Tree, wood: Wood) {
-        self.joints = joints::factor(tree, wood, self.tick * WEIGHT);
+    pub fn factor(&mut self, tree: &Tree, wood: Wood, burdens: &[Burden]) {
+        self.joints = joints::factor(tree, wood, burdens, self.tick * WEIGHT);
     }
 
     /// Lets go of joints that were held at these turns.

@@ -5,11 +5,9 @@
 
 use glam::{DMat3, DVec3, Mat3, Vec3, Vec3A, Vec3Swizzles};
 
-use super::wood::{Moments, Rod, Wood, leaf_areas};
+use super::wood::{Burden, Moments, Rod, Wood};
 use crate::tree::Tree;
 
-/// Kilograms in a square metre of fresh leaf.
-const LEAF_DENSITY: f64 = 0.15;
 /// The mean of (1 − x)² along a cantilever, weighted by the strain energy of its first mode.
 /// Dividing by it gives that mode the damping that was asked for.
 const FIRST_MODE_SHARE: f64 = 0.685;
@@ -102,8 +100,7 @@ impl Load {
 }
 
 /// Every joint, for steps in which an acceleration acts for `weight` seconds.
-pub(super) fn factor(tree: &Tree, wood: Wood, weight: f64) -> Vec<Joint> {
-    let leaves = leaf_areas(tree);
+pub(super) fn factor(tree: &Tree, wood: Wood, burdens: &[Burden], weight: f64) -> Vec<Joint> {
     let mut joints = vec![Joint::default(); tree.node_count()];
     // The forks between the root and this node that already carry something.
     let mut waiting: Vec<(usize, Load)> = Vec::new();
@@ -111,8 +108,7 @@ pub(super) fn factor(tree: &Tree, wood: Wood, weight: f64) -> Vec<Joint> {
         let parent = tree.parent(node);
         let rod = Rod::of(tree, node);
         let beyond = waiting.pop_if(|(fork, _)| *fork == node).map_or(Load::NONE, |(_, load)| load);
-        let leaf_mass = f64::from(leaves[node]) * LEAF_DENSITY;
-        let mut load = beyond.through(rod, rod.volume() * wood.density, leaf_mass, weight);
+        let mut load = beyond.through(rod, Burden::of_rod(rod, wood).mass, burdens[node].mass, weight);
 
         let compliance = wood.compliance(Rod::of(tree, parent), rod);
         load.slowness += compliance * load.mass.second.max(0.0);

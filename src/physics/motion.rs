@@ -1,5 +1,7 @@
 //! One plant in time: held, dragged, released and blown.
 
+mod boughs;
+
 use std::sync::Arc;
 
 use glam::{Vec3, Vec3A};
@@ -8,6 +10,7 @@ use super::dynamics::{Dynamics, place, turn_of};
 use super::traversal::Traversal;
 use super::wind::{PULSE_SECONDS, pulse};
 use super::wind_load::WindLoad;
+use super::wood::Burden;
 use super::{Action, Limbs, Mode, Rod, Wind, Wood, classic, reach};
 use crate::error::{Error, Result};
 use crate::job::Job;
@@ -44,6 +47,8 @@ pub struct Motion {
     traversal: Option<Traversal>,
     dynamics: Option<Dynamics>,
     wind_load: Option<WindLoad>,
+    /// What hangs on each node, once the wood has swung.
+    burdens: Option<Vec<Burden>>,
 }
 
 /// A hand on a branch.
@@ -93,6 +98,7 @@ impl Motion {
             traversal: None,
             dynamics: None,
             wind_load: None,
+            burdens: None,
         }
     }
 
@@ -208,7 +214,9 @@ impl Motion {
             Mode::Modelling => return Some((grip.node, Action::Drag(grip.offset))),
             Mode::Move { .. } => return Some((grip.node, grip.mode.action(grip.offset))),
         }
-        let dynamics = self.dynamics.get_or_insert_with(|| Dynamics::new(&self.tree, self.wood, self.tick));
+        let burdens = self.burdens.get_or_insert_with(|| Burden::of_leaves(&self.tree));
+        let dynamics =
+            self.dynamics.get_or_insert_with(|| Dynamics::new(&self.tree, self.wood, burdens, self.tick));
         dynamics.displace(grip.turns.iter().map(|&(node, _, turn)| (node, turn)));
         grip.turns.iter().for_each(|&(node, before, _)| self.held[node] = before);
         None
@@ -225,7 +233,8 @@ impl Motion {
         if let Some(dynamics) = &mut self.dynamics
             && !(Arc::ptr_eq(&old.tree, &self.tree) && old.wood == self.wood)
         {
-            dynamics.factor(&self.tree, self.wood);
+            let burdens = self.burdens.get_or_insert_with(|| Burden::of_leaves(&self.tree));
+            dynamics.factor(&self.tree, self.wood, burdens);
         }
     }
 
@@ -256,10 +265,12 @@ impl Motion {
         let tree = &*self.tree;
         let wood = self.wood;
         let traversal = self.traversal.get_or_insert_with(|| Traversal::new(tree));
-        let dynamics = self.dynamics.get_or_insert_with(|| Dynamics::new(tree, wood, self.tick));
-        dynamics.set_tick(tree, wood, self.tick);
+        let burdens = self.burdens.get_or_insert_with(|| Burden::of_leaves(tree));
+        let dynamics = self.dynamics.get_or_insert_with(|| Dynamics::new(tree, wood, burdens, self.tick));
+        dynamics.set_tick(tree, wood, burdens, self.tick);
         if has_drag {
-            let wind_load = self.wind_load.get_or_insert_with(|| WindLoad::new(tree, wood, &self.wind));
+            let wind_load =
+                self.wind_load.get_or_insert_with(|| WindLoad::new(tree, wood, burdens, &self.wind));
             dynamics.step(traversal, wind_load.balance(&self.wind, speed, self.travelled));
         } else {
             dynamics.step(traversal, |_| Vec3A::ZERO);

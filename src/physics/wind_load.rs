@@ -9,15 +9,12 @@ use std::sync::LazyLock;
 use glam::{Mat3A, Vec3, Vec3A};
 
 use super::wind::Wind;
-use super::wood::{Moments, Rod, Wood, leaf_areas};
+use super::wood::{Burden, Moments, Rod, Wood};
 use crate::rng::unit_hash;
 use crate::tree::Tree;
 
 /// Kilograms in a cubic metre.
 const AIR_DENSITY: f32 = 1.225;
-/// Drag coefficients: of a cylinder across the flow, and of leaves that feather and shade each other.
-const WOOD_DRAG: f64 = 1.0;
-const LEAF_DRAG: f64 = 0.2;
 /// Wood bends out of the wind, so no path turns by more radians than this however hard it blows.
 const STREAMLINED: f32 = 1.3;
 
@@ -58,18 +55,16 @@ struct JointLoad {
 pub(super) struct WindLoad(Vec<JointLoad>);
 
 impl WindLoad {
-    pub fn new(tree: &Tree, wood: Wood, wind: &Wind) -> Self {
+    pub fn new(tree: &Tree, wood: Wood, burdens: &[Burden], wind: &Wind) -> Self {
         let count = tree.node_count();
-        let leaves = leaf_areas(tree);
         // From the tips down: the area that each joint carries, and its moment about the joint.
         let mut areas = vec![Moments::default(); count];
         for node in (1..count).rev() {
             let rod = Rod::of(tree, node);
-            let outline = 2.0 * rod.radius_at(0.5) * rod.length();
             let area = areas[node].through(
                 rod.segment.as_dvec3(),
-                outline * WOOD_DRAG,
-                f64::from(leaves[node]) * LEAF_DRAG,
+                Burden::of_rod(rod, wood).drag,
+                burdens[node].drag,
             );
             areas[node] = area;
             areas[tree.parent(node)].add(area);

@@ -11,6 +11,11 @@ use crate::tree::{OrganKind, Pose, Tree};
 const LEAST_RADIUS: f64 = 1e-6;
 /// Radians per newton metre, within what `f32` can carry through a step.
 const COMPLIANCES: (f64, f64) = (1e-18, 1e15);
+/// Kilograms in a square metre of fresh leaf.
+const LEAF_DENSITY: f64 = 0.15;
+/// Drag coefficients: of a cylinder across the flow, and of leaves that feather and shade each other.
+const WOOD_DRAG: f64 = 1.0;
+const LEAF_DRAG: f64 = 0.2;
 
 /// The material of a plant.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -90,6 +95,34 @@ impl Rod {
 
 fn second_moment(radius: f64) -> f64 {
     PI * radius.powi(4) / 4.0
+}
+
+/// What hangs at a node's point, besides the branches that have joints of their own.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Burden {
+    /// Kilograms.
+    pub mass: f64,
+    /// Square metres that face the wind, times their drag coefficient.
+    pub drag: f64,
+}
+
+impl Burden {
+    /// The leaves on each node.
+    pub fn of_leaves(tree: &Tree) -> Vec<Self> {
+        let burden =
+            |area: f32| Self { mass: f64::from(area) * LEAF_DENSITY, drag: f64::from(area) * LEAF_DRAG };
+        leaf_areas(tree).into_iter().map(burden).collect()
+    }
+
+    /// One branch's own wood.
+    pub fn of_rod(rod: Rod, wood: Wood) -> Self {
+        Self { mass: rod.volume() * wood.density, drag: 2.0 * rod.radius_at(0.5) * rod.length() * WOOD_DRAG }
+    }
+
+    pub fn add(&mut self, other: Self) {
+        self.mass += other.mass;
+        self.drag += other.drag;
+    }
 }
 
 /// Square metres of leaf and petal on each node, counting one side.

@@ -15,7 +15,7 @@ const BONE_LENGTH: f32 = 1.0 / 8.0;
 pub struct Bone {
     pub parent: usize,
     pub head: usize,
-    tail: usize,
+    pub tail: usize,
 }
 
 pub struct Rig<'a> {

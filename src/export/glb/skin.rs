@@ -98,19 +98,18 @@ fn simulate(rig: &Rig, job: &Job) -> Result<Vec<Vec<Quat>>> {
     if plant.params.number("wind.speed") == 0.0 {
         plant.params = plant.params.with("wind.speed", BREEZE.into());
     }
-    let mut motion = plant.motion();
+    let mut boughs = plant.motion().of_boughs(rig.bones.iter().map(|bone| bone.tail));
     let quiet = job.part();
-    motion.advance(RUN_UP, &quiet)?;
     let mut tracks = vec![Vec::new(); rig.bones.len()];
     for frame in 0..LOOP_FRAMES + FADE_FRAMES {
         job.advance(frame as f32 / (LOOP_FRAMES + FADE_FRAMES) as f32)?;
-        let pose = motion.pose();
+        let seconds = if frame == 0 { RUN_UP } else { 1.0 / FRAMES_PER_SECOND as f64 };
+        let pose = boughs.advance(seconds, &quiet)?;
         let mut axes: Vec<Quat> = rig.bones.iter().map(|bone| rig.axes(bone, pose)).collect();
         axes[0] = rig.rest(&rig.bones[0]).1;
         for ((track, bone), own) in tracks.iter_mut().zip(&rig.bones).zip(&axes) {
             track.push(axes[bone.parent].inverse() * *own);
         }
-        motion.advance(1.0 / FRAMES_PER_SECOND as f64, &quiet)?;
     }
     Ok(tracks)
 }
