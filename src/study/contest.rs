@@ -4,6 +4,8 @@
 //! counted, which warms it up. Then the entries take turns on the clock, one at a time, in an order
 //! that rotates. Seeds are the outermost loop, so a machine that drifts does so under all alike.
 
+use rayon::prelude::*;
+
 use super::command::inert_path;
 use super::load::LoadMeter;
 use super::results::Place;
@@ -140,20 +142,26 @@ impl<'a> Contest<'a> {
         let is_kept = block.seed == 0 && self.results.samples.len() + site.entries.len() <= MAX_SAMPLES;
         let terms = size.map_or_else(String::new, |size| format!("{size}, ")) + &format!("seed {seed}");
 
-        let mut trials = Vec::new();
-        for (index, entry) in site.entries.iter().enumerate() {
-            if block.seed < entry.tree_count(self.plan.seeds.len(), self.grower.registry()) {
-                self.job.set_stage(format!("{}, {terms}", entry.label));
-                let recipe = entry.member(block.seed).recipe_for(&site.spec, size, seed);
-                let program = Program::of(&recipe, &self.plan.programs);
-                let recipe =
-                    if is_kept && self.plan.leaves { recipe } else { trial::bare(recipe, self.grower) };
-                trials.push((
-                    index,
-                    Trial::prepare(&recipe, site.envelope.as_ref(), program, self.grower, self.job)?,
-                ));
-            }
+        // Nothing here is on the clock, so the entries share the cores.
+        self.job.set_stage(format!("growing {terms}"));
+        let (plan, grower, job) = (self.plan, self.grower, self.job);
+        let prepare = |index: usize| {
+            let recipe = site.entries[index].member(block.seed).recipe_for(&site.spec, size, seed);
+            let program = Program::of(&recipe, &plan.programs);
+            let recipe = if is_kept && plan.leaves { recipe } else { trial::bare(recipe, grower) };
+            Ok((index, Trial::prepare(&recipe, site.envelope.as_ref(), program, grower, job)?))
+        };
+        let has_tree =
+            |&index: &usize| block.seed < site.entries[index].tree_count(plan.seeds.len(), grower.registry());
+        // Two of a user's programs or functions may not bear running at once.
+        let (outside, own): (Vec<usize>, Vec<usize>) = (0..site.entries.len())
+            .filter(has_tree)
+            .partition(|&index| Program::of(&site.entries[index].recipe, &plan.programs).is_some());
+        let mut trials: Vec<_> = own.into_par_iter().with_max_len(1).map(prepare).collect::<Result<_>>()?;
+        for index in outside {
+            trials.push(prepare(index)?);
         }
+        trials.sort_by_key(|&(index, _)| index);
         self.job.set_stage(format!("timing {terms}"));
         self.take_turns(&mut trials)?;
 
