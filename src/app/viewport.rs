@@ -22,8 +22,11 @@ const FRAME_BUDGET: f64 = 55.0;
 const SPARE_SHARE: f64 = 0.4;
 /// With this many drawings unfinished, the last picture stays, so that no backlog builds up.
 const MAX_UNFINISHED: usize = 2;
-/// The share of the screen's resolution at each step of roughness.
-const ROUGH_SCALES: [f32; 5] = [1.0, 0.75, 0.6, 0.5, 0.4];
+/// A picture that is rough anyway may as well move smoothly, so it gets fewer milliseconds.
+const ROUGH_BUDGET: f64 = 36.0;
+/// At each step of roughness, the share of the screen's resolution and the factor on the detail.
+const ROUGH_STEPS: [(f32, f32); 6] =
+    [(1.0, 1.0), (0.75, 0.5), (0.6, 0.5), (0.5, 0.4), (0.4, 0.4), (0.33, 0.38)];
 /// A rough picture that has stood so long is refined, even if a button is still down.
 const STILLNESS: Duration = Duration::from_millis(1200);
 /// How far from the cursor a twig is still found, in points.
@@ -41,7 +44,7 @@ pub struct Viewport {
     /// The scene's version, the view and the size that the picture shows.
     shown: Option<(u64, View, [u32; 2])>,
     is_rough: bool,
-    /// An index into [`ROUGH_SCALES`].
+    /// An index into [`ROUGH_STEPS`].
     roughness: usize,
     /// The milliseconds that the last fine picture took.
     fine_cost: f64,
@@ -68,7 +71,7 @@ impl Viewport {
             drawn_at: Instant::now(),
             shown: None,
             is_rough: false,
-            roughness: 2,
+            roughness: 3,
             fine_cost: 0.0,
             has_just_drawn: false,
             unfinished: VecDeque::new(),
@@ -118,14 +121,15 @@ impl Viewport {
     fn draw(&mut self, live: &LiveScene, view: &View, size: [u32; 2]) -> Result<()> {
         let started = Instant::now();
         let picture = if self.is_rough {
-            let detail = Detail::Auto(if self.roughness == 0 { 1.0 } else { 0.5 });
+            let (scale, detail) = ROUGH_STEPS[self.roughness];
             let rough = View {
                 antialias: false,
                 shadows: view.shadows && self.roughness == 0,
-                detail,
+                is_rough: self.roughness > 0,
+                detail: Detail::Auto(detail),
                 ..view.clone()
             };
-            let size = size.map(|side| (side as f32 * ROUGH_SCALES[self.roughness]) as u32);
+            let size = size.map(|side| (side as f32 * scale) as u32);
             self.renderer.draw(&live.scene, &rough, size)?
         } else {
             self.renderer.draw(&live.scene, view, size)?
@@ -152,8 +156,8 @@ impl Viewport {
             let has_time_to_spare = cost < FRAME_BUDGET * SPARE_SHARE;
             if !drawing.is_rough {
                 self.fine_cost = cost;
-            } else if cost > FRAME_BUDGET {
-                self.roughness = (self.roughness + 1).min(ROUGH_SCALES.len() - 1);
+            } else if cost > ROUGH_BUDGET {
+                self.roughness = (self.roughness + 1).min(ROUGH_STEPS.len() - 1);
             } else if has_time_to_spare && self.roughness > 0 {
                 self.roughness -= 1;
             } else if has_time_to_spare {

@@ -37,6 +37,8 @@ pub enum Output {
     /// Lit colours, with four samples to a pixel.
     Smooth,
     Plain,
+    /// The same as plain, with leaves that are lit more quickly.
+    Rough,
     Ids,
     IdColors,
     Shadow,
@@ -48,7 +50,7 @@ impl Output {
     }
 
     pub fn is_lit(self) -> bool {
-        matches!(self, Self::Smooth | Self::Plain)
+        matches!(self, Self::Smooth | Self::Plain | Self::Rough)
     }
 }
 
@@ -129,6 +131,7 @@ impl Pipelines {
             Surface::Ribbon if output.is_lit() => (&self.wood, 3, "lit_ribbon", "tint"),
             Surface::Ribbon if output == Output::Shadow => (&self.wood, 3, "true_ribbon", ""),
             Surface::Ribbon => (&self.wood, 3, "wide_ribbon", ""),
+            Surface::Organ if output == Output::Rough => (&self.organs, 4, "organ", "rough_blade"),
             Surface::Organ => (&self.organs, 4, "organ", "blade"),
             Surface::Ghost => (&self.organs, 4, "organ", "ghost"),
             Surface::Backdrop => (&self.backdrop, 1, "screen", "backdrop"),
@@ -140,7 +143,7 @@ impl Pipelines {
             write_mask: wgpu::ColorWrites::ALL,
         };
         let (fragment, targets) = match output {
-            Output::Smooth | Output::Plain => (Some(lit), vec![Some(target(COLOR_FORMAT))]),
+            Output::Smooth | Output::Plain | Output::Rough => (Some(lit), vec![Some(target(COLOR_FORMAT))]),
             Output::Ids => (Some("ids"), vec![Some(target(ID_FORMAT))]),
             Output::IdColors => (Some("id_colors"), vec![Some(target(COLOR_FORMAT))]),
             Output::Shadow => ((surface == Surface::Organ).then_some("cut_out"), Vec::new()),

@@ -77,6 +77,7 @@ impl Renderer {
         let gpu = &self.gpu;
         let output = match view.coloring {
             Coloring::Id => Output::IdColors,
+            _ if view.is_rough => Output::Rough,
             _ if view.antialias => Output::Smooth,
             _ => Output::Plain,
         };

@@ -39,6 +39,8 @@ pub struct View {
     pub shadows: bool,
     /// Whether edges are smoothed, with four samples to a pixel.
     pub antialias: bool,
+    /// Whether it stands only for a moment, so that speed counts for more than shading.
+    pub(crate) is_rough: bool,
     /// The sun's bearing in degrees: 0 is +Z, and 90 is +X.
     pub sun_bearing: f32,
     /// The sun's angle above the horizon, in degrees.
@@ -60,6 +62,7 @@ impl Default for View {
             ghost: false,
             shadows: true,
             antialias: true,
+            is_rough: false,
             sun_bearing: -52.0,
             sun_height: 42.0,
             highlight: None,

@@ -87,6 +87,25 @@ fn blade(in: Blade) -> Covered {
     return Covered(vec4f(shown(color, light, gloss, in.point, 0.6 * highlight(in.id)), 1.0), (1u << samples) - 1u);
 }
 
+// The same with no shadows, gloss or haze. A software adapter shades every layer of leaves.
+@fragment
+fn rough_blade(in: Blade) -> @location(0) vec4f {
+    let texel = textureSample(color_map, tiling, in.uv);
+    if texel.a < 0.5 {
+        discard;
+    }
+    let normal = in.normal * inverseSqrt(max(dot(in.normal, in.normal), 1e-20))
+        * select(1.0, -1.0, dot(in.normal, frame.eye.xyz - in.point) < 0.0);
+    let facing = dot(normal, frame.sun);
+    // The share of the sky that a leaf sees stands in for the shadows.
+    let sun = SUNLIGHT * in.paint.a;
+    let through = draw.translucency * (sun * (max(-facing, 0.0) + 0.25) + 0.7 * ambient(-normal, in.paint.a));
+    let light = sun * max(facing, 0.0) * (1.0 - 0.3 * draw.translucency) + ambient(normal, in.paint.a) + through;
+    let color = in.paint.rgb * select(texel.rgb * light, vec3f(1.0), frame.is_coded != 0u);
+    // A square root is near enough to sRGB.
+    return vec4f(sqrt(saturate(mix(color, HIGHLIGHT, 0.48 * highlight(in.id)))), 1.0);
+}
+
 @fragment
 fn ghost(in: Blade) -> @location(0) vec4f {
     let eye = towards_eye(in.point);
