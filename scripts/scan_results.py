@@ -29,6 +29,8 @@ FITS = {"buttressed": "buttressed-fit-*.mat", "twelve": "twelve-fits.mat", "eigh
 NO_NEW_TREE = ["buttressed-fit-2.mat", "buttressed-fit-3.mat", "itsme-v200.mat"]
 # The scans of the costly parts.
 SMALL = ["coffee-tree", "old-layout", "seven-planes", "walnut-small"]
+# The generators that gain most from tuning.
+TUNED = ["colonization", "weber-penn"]
 SPECIES = ["oak", "birch", "pine", "poplar", "spruce", "willow"]
 RATIOS = ["slenderness", "limb slenderness", "limb ÷ trunk radius", "limbs at one fork", "limb length", "crown radius"]
 QUICK = ["--repeats", "1", "--no-pictures"]
@@ -223,16 +225,18 @@ def twins(lab: Lab) -> str:
 
 def tuning(lab: Lab) -> str:
     rows = []
-    for file in lab.small:
-        scan = [file, "-o", "tuned.toml"]
-        found = lab.run("tune", *scan, "--generator", "all")
-        best = [*scan, "--generator", found["generator"]]
-        at_random = lab.run("tune", *best, "--random")["dissimilarity"]
-        start = time.perf_counter()
-        lab.run("tune", *best)
-        seconds = time.perf_counter() - start
-        untuned = min(each["untuned"] for each in found["all"])
-        rows.append((Path(file).stem, found["generator"], untuned, found["dissimilarity"], at_random, seconds))
+    for file, pick in lab.trees:
+        scan = [file, "--pick", pick, "-o", "tuned.toml"]
+        untuned = min(each["untuned"] for each in lab.run("tune", *scan, "--evaluations", 1)["all"])
+        found = []
+        for generator in TUNED:
+            start = time.perf_counter()
+            tuned = lab.run("tune", *scan, "--generator", generator)["dissimilarity"]
+            found.append((tuned, generator, time.perf_counter() - start))
+        tuned, generator, seconds = min(found)
+        at_random = lab.run("tune", *scan, "--generator", generator, "--random")["dissimilarity"]
+        name = Path(file).stem + (f" {pick}" if "planes" in file else "")
+        rows.append((name, generator, untuned, tuned, at_random, seconds))
     medians = [median(column) for column in list(zip(*rows))[2:]]
     cells = ([name, best, *(f"{value:.2f}" for value in values)] for name, best, *values in [*rows, ("median", "", *medians)])
     return table(["Scan", "Best generator", "Best untuned", "Tuned", "Random search", "Seconds"], (map(str, row) for row in cells))
