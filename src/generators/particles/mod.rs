@@ -83,7 +83,8 @@ impl Generator for Particles {
                 0.0..=10.0,
                 "The strength k with which particles draw each other.",
             )
-            .tunable(0.02..=1.5),
+            // With more, limbs zigzag from one neighbour to the next.
+            .tunable(0.02..=0.45),
             Param::number(
                 "gravity",
                 10.0,

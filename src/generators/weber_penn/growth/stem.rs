@@ -18,8 +18,9 @@ const TRACED_PER_BRANCH: usize = 16;
 const AIMS: u32 = 24;
 /// The down angles of those tries.
 const AIM_ANGLES: std::ops::Range<f32> = 30.0..110.0;
-/// The share of a limb that may lie in open air, if it starts in the crown.
-const MOST_OPEN: f32 = 0.2;
+/// The share of a limb that may lie in open air, if it starts in the crown, or on a trunk that meets it.
+const MOST_OPEN_FROM_INSIDE: f32 = 0.2;
+const MOST_OPEN_FROM_BESIDE: f32 = 0.4;
 
 impl Growth<'_> {
     /// Traces a stem and prunes it. There is none if too little of it is left.
@@ -68,7 +69,12 @@ impl Growth<'_> {
         let farthest =
             crown.bounds().corners().map(|corner| corner.distance(base)).into_iter().fold(0.0, f32::max);
         // Where the crown is at hand, a limb must not leave it to climb, bare, into some far part.
-        let most_open = if crown.contains(base) { MOST_OPEN } else { 1.0 };
+        let is_over_the_root = || crown.meets(Vec3::ZERO, Vec3::Y * crown.bounds().max.y);
+        let most_open = match crown.contains(base) {
+            true => MOST_OPEN_FROM_INSIDE,
+            false if is_over_the_root() => MOST_OPEN_FROM_BESIDE,
+            false => 1.0,
+        };
         let segments = self.species.level(1).curve_res;
         for _ in 0..AIMS {
             let length = Envelope::Crown(crown).reach(base, &tracer.path, segments, farthest, most_open);
