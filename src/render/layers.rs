@@ -136,7 +136,8 @@ mod tests {
         let seen = camera.intrinsics(SIZE) * camera.extrinsics().transform_point3(Vec3::new(0.0, 6.0, 0.5));
         assert!(seen.abs_diff_eq(Vec3::new(40.0, 30.0, 1.0) * 19.5, 1e-2), "{seen}");
         let middle = 30 * 81 + 40;
-        assert!((bare.depth[middle] - 19.5).abs() < 0.03, "{}", bare.depth[middle]);
+        // Tubes have flat sides, which stray by under half a pixel: here 19.5 m × tan 16° / 61.
+        assert!((bare.depth[middle] - 19.5).abs() < 0.09, "{}", bare.depth[middle]);
         assert_eq!(bare.hits[middle].map(|hit| hit.node), Some(2));
         assert_eq!((bare.depth[0], bare.hits[0]), (f32::INFINITY, None));
 

@@ -241,7 +241,7 @@ class Tree:
 
         It is framed alike with `leaves` and without. `camera` is a bearing and a height in degrees, as `sun`
         is, and `like` takes the camera of another picture. `detail` fixes the rings and sides of every
-        branch, and draws every leaf at its true size. `ghost` shows the crown.
+        branch in the colours, and draws every leaf at its true size. `ghost` shows the crown.
         """
         placing = {"size": size, "camera": camera, "target": target, "zoom": zoom, "like": like}
         look = {"leaves": leaves, "sun": sun, "backdrop": backdrop, "color": color, "detail": detail}
