@@ -17,13 +17,13 @@ const ROUNDS: usize = 4;
 /// How far normals must lean for their mean to rise by 1, and the most that they do in one round.
 const LEAN_PER_RISE: f32 = 1.4;
 const MOST_LEAN: f32 = 0.6;
-/// An ordinary day: the light of a sun that stands 50° high at any of some bearings, and of the sky on a
-/// face that looks up and on one that looks down.
-const SUNLIGHT: f32 = 0.7;
-const SUN_HEIGHT: f32 = 50.0;
+/// A fair day: the light of a sun that stands so many degrees high at any of some bearings.
+const SUNLIGHT: f32 = 0.8;
+const SUN_HEIGHT: f32 = 35.0;
 const BEARINGS: usize = 7;
-const SKYLIGHT: f32 = 0.5;
-const GROUND_LIGHT: f32 = 0.25;
+/// The sky's light on a face that looks down and on one that looks up, on that day and on an overcast one.
+const FAIR_SKY: [f32; 2] = [0.2, 0.4];
+const OVERCAST_SKY: [f32; 2] = [0.05, 0.95];
 /// A screen shows light to about this power, and that is what the eye compares.
 const SCREEN_POWER: f32 = 0.5;
 
@@ -44,12 +44,14 @@ impl Appearance {
         });
         let sum_of = |view: &View| {
             let mut sum = Vec4::ZERO;
-            let mut count = 0;
+            let mut count = 0_usize;
             for seen in view.pixels.iter().flatten() {
                 let normal = seen.normal.normalize_or_zero();
-                let sky = GROUND_LIGHT + (SKYLIGHT - GROUND_LIGHT) * (0.5 + 0.5 * normal.y);
+                let sky = |[down, up]: [f32; 2]| down + (up - down) * (0.5 + 0.5 * normal.y);
                 let sun = SUNLIGHT * normal.dot(suns[count % BEARINGS]).max(0.0);
-                sum += (seen.color * (sky + sun)).powf(SCREEN_POWER).extend(normal.y);
+                // Pixels take turns, so the cards are as far off in one weather as in the other.
+                let light = if count.is_multiple_of(2) { sun + sky(FAIR_SKY) } else { sky(OVERCAST_SKY) };
+                sum += (seen.color * light).powf(SCREEN_POWER).extend(normal.y);
                 count += 1;
             }
             (sum, count)
