@@ -18,7 +18,7 @@ export const SITE = process.env.SITE ?? join(ROOT, "target/site");
 const ARBORLAB = process.env.ARBORLAB ?? join(ROOT, "target/debug/arborlab");
 const SUB_PATH = "/course/lab/";
 /** Only a hang takes this long, even on a software adapter and a busy machine. */
-const PATIENCE_MS = 240_000;
+const PATIENCE_MS = 120_000;
 const SOFTWARE_WEBGPU = [
   "--enable-unsafe-webgpu",
   "--enable-features=Vulkan",

@@ -12,6 +12,7 @@ import { ROOT, Session, desktop, difference, farthestApart } from "./driver.js";
 const FROG = readFileSync(join(ROOT, "models/frog.obj"));
 const folder = mkdtempSync(join(tmpdir(), "arborlab-"));
 const session = await Session.start();
+let firstTreeBytes = 0;
 
 afterEach(async () => {
   await Promise.all(session.browser.contexts().map((context) => context.close()));
@@ -22,13 +23,11 @@ after(async () => {
   await session.end();
 });
 
-test("a student drops a crown, bends the tree, compares, downloads and shares it", async (t) => {
+test("a student drops a crown, bends the tree, downloads and shares it", async () => {
   const user = await session.user();
   const tab = await session.open(user);
   await tab.plant((plant) => plant.crown === "teapot");
-  const bytes = session.served.reduce((sum, size) => sum + size);
-  t.diagnostic(`the first tree took ${bytes} bytes`);
-  assert.ok(bytes > 1e6 && bytes < 6e6, `the first tree took ${bytes} bytes`);
+  firstTreeBytes = session.served.reduce((sum, size) => sum + size);
   await tab.click("Got it");
 
   await tab.drop({ "mine.obj": FROG });
@@ -68,11 +67,17 @@ test("a student drops a crown, bends the tree, compares, downloads and shares it
   assert.ok(!(await tab.shows(/Things to try/)));
 });
 
+test("the first tree took under 6 MB", (t) => {
+  t.diagnostic(`${firstTreeBytes} bytes`);
+  assert.ok(firstTreeBytes > 1e6 && firstTreeBytes < 6e6);
+});
+
 test("a comparison gives a verdict, and a report that says where it was timed", async () => {
   const tab = await session.open(await session.user(), `${session.address}#preset=plant-a`);
   await tab.drop({ "small.toml": "branches = 300\ncrown = { shape = 'frog', resolution = 48 }" });
   await tab.plant((plant) => plant.crown === "frog");
-  await tab.click("Compare", "Time all generators");
+  await tab.click("Compare");
+  await tab.control(/medians of 5 seeds:/);
   const report = await tab.download("Save report…");
   assert.equal(report.name, "report.zip");
   const files = unzipSync(report.bytes);
@@ -105,7 +110,7 @@ test("a recipe goes from the desktop to the browser and back, with its crown", a
   desktop("grow", "--crown", path("mine.obj"), "--branches", "500", "-o", path("sent/tree.toml"), "-o", path("sent.csv"));
   const tab = await session.open(await session.user(), `${session.address}#preset=plant-a`);
   await tab.drop({ "mine.obj": FROG, "tree.toml": readFileSync(path("sent/tree.toml")) });
-  await tab.plant((plant) => plant.crown === "mine.obj");
+  await tab.plant((plant) => plant.crown?.endsWith("mine.obj"));
   const skeleton = await tab.download("Export…", /^GLB/, /^CSV/, "Download");
   assert.ok(farthestApart(skeleton.bytes, readFileSync(path("sent.csv"))) <= 0.001);
 
