@@ -35,19 +35,13 @@ impl App {
         Panel::top("menus").frame(theme::bar()).show(ui, |ui| {
             let middle = ui.max_rect().center().x;
             let is_narrow = theme::is_narrow(ui.ctx());
-            let (menus_width, tabs_width) = if is_narrow { (240.0, 270.0) } else { (middle - 170.0, 300.0) };
+            let height = ui.spacing().interact_size.y.max(24.0);
             ui.horizontal(|ui| {
-                ui.allocate_ui([menus_width, 24.0].into(), |ui| MenuBar::new().ui(ui, |ui| self.menus(ui)));
-                let mut chosen = self.workspace;
-                ui.allocate_ui([tabs_width, 24.0].into(), |ui| {
-                    let names = [
-                        (Workspace::Model, "Model"),
-                        (Workspace::Compare, "Compare"),
-                        (Workspace::Picture, "From a picture"),
-                    ];
-                    tabs(ui, &mut chosen, &names);
-                });
-                self.enter(chosen);
+                let width = (middle - 170.0).max(280.0);
+                ui.allocate_ui([width, height].into(), |ui| MenuBar::new().ui(ui, |ui| self.menus(ui)));
+                if !is_narrow {
+                    ui.allocate_ui([300.0, height].into(), |ui| self.workspace_tabs(ui));
+                }
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                     self.queue.button(ui, Command::Export);
                     if self.host.is_some() {
@@ -56,7 +50,21 @@ impl App {
                     self.queue.button(ui, Command::Gallery);
                 });
             });
+            if is_narrow {
+                self.workspace_tabs(ui);
+            }
         });
+    }
+
+    fn workspace_tabs(&mut self, ui: &mut Ui) {
+        let mut chosen = self.workspace;
+        let names = [
+            (Workspace::Model, "Model"),
+            (Workspace::Compare, "Compare"),
+            (Workspace::Picture, "From a picture"),
+        ];
+        tabs(ui, &mut chosen, &names);
+        self.enter(chosen);
     }
 
     fn menus(&mut self, ui: &mut Ui) {

@@ -40,7 +40,7 @@ pub fn suit_fingers(ctx: &Context) {
     });
 }
 
-/// Whether the window is as narrow as an upright tablet, and narrower than any desktop's.
+/// Whether the window is as narrow as an upright tablet.
 pub fn is_narrow(ctx: &Context) -> bool {
     ctx.content_rect().width() < 900.0
 }

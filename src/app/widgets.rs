@@ -175,8 +175,10 @@ pub fn tabs<T: Copy + PartialEq>(ui: &mut Ui, current: &mut T, choices: &[(T, &s
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
         let width = (ui.available_width() + 2.0) / choices.len() as f32 - 2.0;
+        let height = ui.spacing().interact_size.y.max(24.0);
         for &(choice, name) in choices {
-            if ui.add_sized([width.floor(), 24.0], Button::new(name).selected(*current == choice)).clicked() {
+            if ui.add_sized([width.floor(), height], Button::new(name).selected(*current == choice)).clicked()
+            {
                 *current = choice;
             }
         }

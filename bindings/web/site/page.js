@@ -144,6 +144,7 @@ async function main() {
     if (share !== null) progress.value = share;
   });
   await init({ module_or_path: module });
+  if (!location.hash) store.inheritWork();
   // With no storage there is nothing to bring back, and the window says so when it has work to keep.
   for (const { name, blob } of await store.keptFiles().catch(() => [])) {
     putFile(name, new Uint8Array(await blob.arrayBuffer()));

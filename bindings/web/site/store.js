@@ -27,13 +27,35 @@ export function keptWork() {
   return read("sessionStorage", "work");
 }
 
+/** @returns {string} */
+function tabName() {
+  const tab = read("sessionStorage", "tab") ?? crypto.randomUUID();
+  sessionStorage.setItem(`${PREFIX} tab`, tab);
+  return tab;
+}
+
+/** A new tab takes up the last unsaved work, whose own tab may have been closed by mistake. */
+export function inheritWork() {
+  const last = JSON.parse(read("localStorage", "last") ?? "{}");
+  if (keptWork() || !last.work) return;
+  for (const key of ["work", "tab"]) sessionStorage.setItem(`${PREFIX} ${key}`, last[key]);
+}
+
+function forgetLastWork() {
+  const last = JSON.parse(read("localStorage", "last") ?? "{}");
+  if (last.tab === tabName()) localStorage.removeItem(`${PREFIX} last`);
+}
+
 /** @param {string} work */
 export function keepWork(work) {
   sessionStorage.setItem(`${PREFIX} work`, work);
+  if (JSON.parse(work).is_unsaved) localStorage.setItem(`${PREFIX} last`, JSON.stringify({ tab: tabName(), work }));
+  else forgetLastWork();
   localStorage.setItem(`${PREFIX} visited`, "yes");
 }
 
 export function discardWork() {
+  forgetLastWork();
   for (const key of ["work", "tab"]) sessionStorage.removeItem(`${PREFIX} ${key}`);
 }
 
@@ -69,8 +91,7 @@ function withFiles(work) {
  * @returns {Promise<void>}
  */
 export async function keepFile(name, blob) {
-  const tab = read("sessionStorage", "tab") ?? crypto.randomUUID();
-  sessionStorage.setItem(`${PREFIX} tab`, tab);
+  const tab = tabName();
   await withFiles((files) => files.put({ tab, name, blob, time: Date.now() }));
 }
 

@@ -102,6 +102,9 @@ test("a link holds an edited grammar, and opens as the same tree in a new tab", 
   await other.page.goto(`${session.address}#recipe=${"A".repeat(70_000)}`);
   await other.control(/over the limit of 60000 characters/);
   assert.equal((await other.plant()).shape, typed.shape);
+
+  await tab.page.close();
+  assert.equal((await (await session.open(user)).plant()).shape, typed.shape, "closing the tab lost the work");
 });
 
 test("a recipe goes from the desktop to the browser and back, with its crown", async () => {
@@ -135,10 +138,11 @@ test("on an upright tablet every control is on screen, and two fingers zoom", as
   await tab.page.touchscreen.tap(...(await tab.control("Got it")).at);
   await tab.until("the hint gone", ({ controls }) => controls.every(({ label }) => label !== "Got it"));
   const places = [];
-  for (const label of ["Help", "Model", "From a picture", "Gallery…", "Copy link", "Export…"]) {
+  for (const label of ["File", "Help", "Gallery…", "Copy link", "Export…"]) {
     places.push((await tab.control(label)).at[0]);
   }
   assert.ok(places.every((x, index) => x + 40 < (places[index + 1] ?? 780)), `the top row is at ${places}`);
+  assert.ok((await tab.control("Grammar text")).at[1] > (await tab.control("Scene")).at[1] + 200);
 
   const before = await tab.plant();
   const [x, y] = (await tab.control("Scene")).at;

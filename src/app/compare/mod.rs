@@ -299,9 +299,18 @@ impl App {
             });
         });
         let below = Panel::bottom("figures").frame(theme::panel()).resizable(true);
-        below.default_size(376.0).size_range(140.0..=(ui.available_height() * 0.6).max(140.0)).show(
+        // On an upright tablet there is no room for the chart beside the table, so it goes under it.
+        let is_upright = ui.available_width() < 0.7 * ui.available_height();
+        let height = if is_upright { 560.0 } else { 376.0 };
+        below.default_size(height).size_range(140.0..=(ui.available_height() * 0.6).max(140.0)).show(
             ui,
             |ui| {
+                if is_upright {
+                    ui.allocate_ui(ui.available_size() * eframe::egui::vec2(1.0, 0.5), |ui| {
+                        comparison.metrics_table(ui)
+                    });
+                    return comparison.chart.show(ui, &comparison.contenders, &comparison.timing);
+                }
                 ui.columns_const(|[left, right]| {
                     comparison.metrics_table(left);
                     comparison.chart.show(right, &comparison.contenders, &comparison.timing);
