@@ -207,22 +207,16 @@ impl Chart {
     }
 }
 
-/// Plotters keeps a legend within its chart, where it would hide points. So it gets an empty chart.
+/// Plotters' own legend measures its text in the page of a browser, which a worker does not have.
 fn draw_legend(area: &Area, column: &[&Series]) -> Drawn {
-    let mut chart = ChartBuilder::on(area).build_cartesian_2d(0..1, 0..1)?;
-    for series in column {
-        let key = move |(x, y): (i32, i32)| series.marker((x + KEY_WIDTH / 2, y), true);
-        chart
-            .draw_series(LineSeries::new([], INK))?
-            .label(shortened(&series.label, 2 * COLUMN_LETTERS))
-            .legend(key);
+    const LEFT: i32 = 15;
+    let style = font(15).pos(Pos::new(HPos::Left, VPos::Center));
+    for (row, series) in (0..).zip(column) {
+        let y = 14 + row * ROW as i32;
+        area.draw(&series.marker((LEFT + KEY_WIDTH / 2, y), true))?;
+        area.draw_text(&shortened(&series.label, 2 * COLUMN_LETTERS), &style, (LEFT + KEY_WIDTH + 8, y))?;
     }
-    let mut legend = chart.configure_series_labels();
-    legend
-        .position(SeriesLabelPosition::UpperLeft)
-        .legend_area_size(KEY_WIDTH + 8)
-        .label_font(font(15))
-        .draw()
+    Ok(())
 }
 
 fn font(size: u32) -> TextStyle<'static> {

@@ -158,7 +158,7 @@ export class Tab {
     await this.page.mouse.down();
     await this.frames();
     await this.page.mouse.move(x + 10, y);
-    await this.control("Force");
+    await this.page.waitForFunction(() => getComputedStyle(document.querySelector("canvas")).cursor === "grabbing");
     await this.page.mouse.move(x + right, y + down);
     await this.frames();
   }

@@ -114,10 +114,10 @@ test("a recipe goes from the desktop to the browser and back, with its crown", a
   const tab = await session.open(await session.user(), `${session.address}#preset=plant-a`);
   await tab.drop({ "mine.obj": FROG, "tree.toml": readFileSync(path("sent/tree.toml")) });
   await tab.plant((plant) => plant.crown?.endsWith("mine.obj"));
-  const skeleton = await tab.download("Export…", /^GLB/, /^CSV/, "Download");
+  const skeleton = await tab.download("Export…", /\(\.glb\)/, /\(\.csv\)/, "Download");
   assert.ok(farthestApart(skeleton.bytes, readFileSync(path("sent.csv"))) <= 0.001);
 
-  const archive = await tab.download("Export…", /^CSV/, /^OBJ/, "Download");
+  const archive = await tab.download("Export…", /\(\.csv\)/, /\(\.obj\)/, "Download");
   assert.equal(archive.name, "tree.zip");
   assert.ok(["tree.obj", "tree.mtl"].every((name) => name in unzipSync(archive.bytes)));
 
