@@ -55,12 +55,12 @@ fn edits_and_a_grammar_in_a_file_travel_and_grow_the_same_tree() {
 #[test]
 fn a_link_tells_which_files_it_needs_and_keeps_their_folders_to_itself() {
     let folder = MemoryFolder::new();
-    folder.write("private/thorn.obj", "").unwrap();
+    folder.write("private/spur.obj", "").unwrap();
     let grammar =
-        folder.write("private/rose.lsys", "axiom: F ~(\"thorn\") ~(\"leaf\") ~(\"bud.obj\")").unwrap();
+        folder.write("private/rose.lsys", "axiom: F ~(\"spur\") ~(\"leaf\") ~(\"bud.obj\")").unwrap();
     let Content::Plant(recipe) = open(&grammar) else { unreachable!() };
     let link = link_to("rose", &Content::Plant(recipe.with_crown("/home/me/vase.obj")));
-    assert_eq!(link.needs, ["bud.obj", "thorn.obj", "vase.obj"]);
+    assert_eq!(link.needs, ["bud.obj", "spur.obj", "vase.obj"]);
     let text = unpack(link.fragment().unwrap().rsplit('=').next().unwrap()).unwrap();
     assert!(!text.contains("private") && !text.contains("home"), "{text}");
     assert_eq!(Link::parse_with_files(&address(&link)).unwrap().needs, ["bud.obj", "vase.obj"]);
@@ -107,7 +107,7 @@ fn no_cut_or_changed_link_opens_as_another_tree() {
     }
     let wrapped = format!(" {}\r\n{}&utm=mail\n", &address[..data + 9], &address[data + 9..]);
     assert_eq!(Link::parse(&wrapped).unwrap().content, content);
-    assert!(Link::parse("#preset=oka").unwrap_err().cause().contains("oak"));
+    assert!(Link::parse("#preset=oka").unwrap_err().cause().contains("`oka`"));
     assert!(Link::parse(&address_of_text("seed = 1\nsede = 2")).unwrap_err().cause().contains("sede"));
     assert_eq!(Link::parse("#name=..%2F..%2Fa.b&preset=oak").unwrap().name, "oak");
     assert_eq!(link_to("../a.b", &content).name, "---a-b");

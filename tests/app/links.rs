@@ -5,7 +5,8 @@ use std::fs;
 use arborlab::content::Content;
 use arborlab::link::Link;
 use arborlab::{Recipe, Registry};
-use eframe::egui::{Event, OutputCommand};
+use eframe::egui::{Event, OutputCommand, PointerButton};
+use egui_kittest::kittest::Queryable;
 
 use crate::driver::{SAPLING, Window};
 
@@ -16,9 +17,9 @@ fn paste(window: &mut Window, text: &str) {
 
 fn copy_link(window: &mut Window) -> String {
     window.click("File");
-    let at = window.widget(eframe::egui::Role::Button, "Copy link").rect().center();
+    let at = window.harness.get_by_label_contains("Copy link").rect().center();
     for pressed in [true, false] {
-        window.button(at, eframe::egui::PointerButton::Primary, pressed);
+        window.button(at, PointerButton::Primary, pressed);
     }
     let commands = &window.harness.output().platform_output.commands;
     let copied = commands.iter().find_map(|command| match command {
