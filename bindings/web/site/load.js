@@ -1,11 +1,14 @@
-// Downloads the program, which is packed with gzip, and compiles it as it arrives.
+// Downloads the program, unpacks it and compiles it.
+
+import initUnpacker, { unpack } from "./unpack.js";
 
 /**
- * @param {(share: number | null) => void} onProgress told the share that has come, or null if the host gives no length
- * @returns {Promise<WebAssembly.Module>}
+ * @param {string} name
+ * @param {(share: number | null) => void} onProgress
+ * @returns {Promise<ArrayBuffer>}
  */
-export async function loadModule(onProgress) {
-  const response = await fetch(new URL("arborlab.bin", import.meta.url));
+async function download(name, onProgress) {
+  const response = await fetch(new URL(name, import.meta.url));
   if (!response.ok || !response.body) throw new Error(`${response.url} answers ${response.status}`);
   const length = Number(response.headers.get("Content-Length"));
   let received = 0;
@@ -16,6 +19,18 @@ export async function loadModule(onProgress) {
       controller.enqueue(chunk);
     },
   });
-  const bytes = response.body.pipeThrough(counter).pipeThrough(new DecompressionStream("gzip"));
-  return WebAssembly.compileStreaming(new Response(bytes, { headers: { "Content-Type": "application/wasm" } }));
+  return new Response(response.body.pipeThrough(counter)).arrayBuffer();
+}
+
+/**
+ * @param {(share: number | null) => void} onProgress told the share that has come, or null if the host gives no length
+ * @returns {Promise<WebAssembly.Module>}
+ */
+export async function loadModule(onProgress) {
+  // As bytes, neither file depends on the type that the host gives it.
+  const [packed] = await Promise.all([
+    download("arborlab.bin", onProgress),
+    initUnpacker({ module_or_path: download("unpack_bg.wasm", () => {}) }),
+  ]);
+  return WebAssembly.compile(unpack(new Uint8Array(packed)));
 }

@@ -29,6 +29,17 @@ const SOFTWARE_WEBGPU = [
 
 export const desktop = (...args) => execFileSync(ARBORLAB, args, { encoding: "utf8", stdio: "pipe" });
 
+/** The site's program, running in Node with no page. */
+export async function loadProgram() {
+  const start = async (name, module) => {
+    const glue = await import(`data:text/javascript;base64,${readFileSync(join(SITE, name), "base64")}`);
+    glue.initSync({ module });
+    return glue;
+  };
+  const { unpack } = await start("unpack.js", readFileSync(join(SITE, "unpack_bg.wasm")));
+  return start("arborlab.js", unpack(readFileSync(join(SITE, "arborlab.bin"))));
+}
+
 export class Session {
   /** Errors in any console, and requests to anywhere but the site. */
   faults = [];

@@ -5,11 +5,9 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import { gunzipSync } from "node:zlib";
-import { SITE, desktop, farthestApart } from "./driver.js";
+import { desktop, farthestApart, loadProgram } from "./driver.js";
 
-const glue = await import(`data:text/javascript;base64,${readFileSync(join(SITE, "arborlab.js"), "base64")}`);
-glue.initSync({ module: gunzipSync(readFileSync(join(SITE, "arborlab.bin"))) });
+const glue = await loadProgram();
 const folder = mkdtempSync(join(tmpdir(), "arborlab-"));
 after(() => rmSync(folder, { recursive: true }));
 
