@@ -2,7 +2,6 @@
 
 use eframe::egui::{Align, Layout, Rect, RichText, Sense, Sides, Ui, UiBuilder, vec2};
 
-use super::overlay::floating;
 use super::theme;
 
 const THINGS_TO_TRY: [(&str, &str); 4] = [
@@ -17,7 +16,8 @@ const HEIGHT: f32 = 250.0;
 /// A card in the lower right corner of a view. Says whether it stays.
 pub fn show(ui: &mut Ui, view: Rect) -> bool {
     let corner = Rect::from_min_max(view.max - vec2(WIDTH, HEIGHT), view.max).intersect(view);
-    let mut ui = floating(ui, "hint", corner, Layout::top_down(Align::Min));
+    let place = UiBuilder::new().id_salt("hint").max_rect(corner.shrink(10.0));
+    let mut ui = ui.new_child(place.layout(Layout::top_down(Align::Min)));
     let mut stays = true;
     // The card takes the clicks that land on it, so that they reach no branch behind it.
     ui.scope_builder(UiBuilder::new().sense(Sense::click_and_drag()), |ui| {

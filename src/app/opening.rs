@@ -225,7 +225,6 @@ impl App {
         let mut stem = self.document.stem();
         if let Some(host) = &mut self.host {
             // A browser has its own dialog for opening, and its own folder for downloads.
-            self.dialog = None;
             if let Some(extensions) = purpose.readable_extensions() {
                 host.choosing = Some(purpose);
                 return host.page.choose_files(&extensions);
