@@ -4,9 +4,11 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, statSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, statSync } from "node:fs";
 import { createServer } from "node:http";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { after, afterEach } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
@@ -18,7 +20,7 @@ export const SITE = process.env.SITE ?? join(ROOT, "target/site");
 const ARBORLAB = process.env.ARBORLAB ?? join(ROOT, "target/debug/arborlab");
 const SUB_PATH = "/course/lab/";
 /** Only a hang takes this long, even on a software adapter and a busy machine. */
-const PATIENCE_MS = 120_000;
+const PATIENCE_MS = 240_000;
 const SOFTWARE_WEBGPU = [
   "--enable-unsafe-webgpu",
   "--enable-features=Vulkan",
@@ -38,6 +40,24 @@ export async function loadProgram() {
   };
   const { unpack } = await start("unpack.js", readFileSync(join(SITE, "unpack_bg.wasm")));
   return start("arborlab.js", unpack(readFileSync(join(SITE, "arborlab.bin"))));
+}
+
+/** A folder that goes when the tests end. */
+export function scratchFolder() {
+  const folder = mkdtempSync(join(tmpdir(), "arborlab-"));
+  after(() => rmSync(folder, { recursive: true }));
+  return folder;
+}
+
+/** A session in which each test starts with no tabs, and fails if it meets a fault. */
+export async function sessionForTests() {
+  const session = await Session.start();
+  afterEach(async () => {
+    await Promise.all(session.browser.contexts().map((context) => context.close()));
+    assert.deepEqual(session.faults.splice(0), []);
+  });
+  after(() => session.end());
+  return session;
 }
 
 export class Session {

@@ -1,15 +1,13 @@
 // The site's program grows what the desktop's does. WebAssembly computes alike in every engine, so Node runs it.
 
 import assert from "node:assert/strict";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, test } from "node:test";
-import { desktop, farthestApart, loadProgram } from "./driver.js";
+import { test } from "node:test";
+import { desktop, farthestApart, loadProgram, scratchFolder } from "./driver.js";
 
 const glue = await loadProgram();
-const folder = mkdtempSync(join(tmpdir(), "arborlab-"));
-after(() => rmSync(folder, { recursive: true }));
+const folder = scratchFolder();
 
 const { presets, gardens } = JSON.parse(desktop("list", "--json"));
 for (const name of new Set([...presets, ...gardens])) {

@@ -2,28 +2,18 @@
 
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, writeFileSync } from "node:fs";
 import { extname, join } from "node:path";
-import { after, afterEach, test } from "node:test";
+import { test } from "node:test";
 import { unzipSync } from "fflate";
 import { PNG } from "pngjs";
-import { Session, desktop } from "./driver.js";
+import { desktop, scratchFolder, sessionForTests } from "./driver.js";
 
 const SMALL = "branches = 150\ncrown = { shape = 'sphere', resolution = 24 }\nparameters = { 'leaves.show' = false }";
-const folder = mkdtempSync(join(tmpdir(), "arborlab-"));
+const folder = scratchFolder();
 const path = (name) => join(folder, name);
 writeFileSync(path("small.toml"), SMALL);
-const session = await Session.start();
-
-afterEach(async () => {
-  await Promise.all(session.browser.contexts().map((context) => context.close()));
-  assert.deepEqual(session.faults.splice(0), []);
-});
-after(async () => {
-  rmSync(folder, { recursive: true });
-  await session.end();
-});
+const session = await sessionForTests();
 
 async function openSmallTree() {
   const tab = await session.open(await session.user(), `${session.address}#preset=plant-a`);
