@@ -67,7 +67,7 @@ test("a comparison gives a verdict, and a report that says where it was timed", 
   const tab = await session.open(await session.user(), `${session.address}#preset=plant-a`);
   await tab.drop({ "small.toml": "branches = 300\ncrown = { shape = 'frog', resolution = 48 }" });
   await tab.plant((plant) => plant.crown === "frog");
-  await tab.click("Compare");
+  await tab.click("Got it", "Compare");
   await tab.control(/medians of 5 seeds:/);
   const report = await tab.download("Save report…");
   assert.equal(report.name, "report.zip");
