@@ -99,7 +99,7 @@ test("the timeline plays a growth, and a scan is compared with and tuned to", as
   await tab.click("Timeline", "Step forward");
   await tab.drop({ "scan.csv": fromDesktop("scan.csv") });
   await tab.plant((plant) => plant.generator === "skeleton");
-  await tab.click("Compare");
+  await tab.click("Got it", "Compare");
   await tab.control("dissimilarity");
   await tab.click("Tune");
   await tab.control(/on unseen seeds/);

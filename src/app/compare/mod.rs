@@ -306,6 +306,8 @@ impl App {
             ui,
             |ui| {
                 if is_upright {
+                    // A panel shrinks to what it holds, and before the verdict that is little.
+                    ui.set_min_height(ui.available_height());
                     ui.allocate_ui(ui.available_size() * eframe::egui::vec2(1.0, 0.5), |ui| {
                         comparison.metrics_table(ui)
                     });
