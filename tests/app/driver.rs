@@ -1,7 +1,8 @@
 //! A window with no display, and a user's gestures on it.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use arborlab::app::{App, Options};
@@ -15,6 +16,15 @@ use tempfile::TempDir;
 
 /// Only a hang takes this long.
 const PATIENCE: Duration = Duration::from_secs(300);
+
+thread_local! {
+    /// Two tests have windows at a time. With sixteen in one process, they stall on NVIDIA's driver.
+    static TURN: MutexGuard<'static, ()> = {
+        static SEATS: [Mutex<()>; 2] = [Mutex::new(()), Mutex::new(())];
+        static TESTS: AtomicUsize = AtomicUsize::new(0);
+        SEATS[TESTS.fetch_add(1, Relaxed) % SEATS.len()].lock().unwrap_or_else(PoisonError::into_inner)
+    };
+}
 
 /// A small, bare tree that grows and is drawn quickly.
 pub const SAPLING: &str = r#"
@@ -46,6 +56,7 @@ impl Window {
         // The harness would not name the package that is missing.
         static ADAPTER: std::sync::Once = std::sync::Once::new();
         ADAPTER.call_once(|| _ = Gpu::new().unwrap());
+        TURN.with(|_| {});
         let mut options = Options::default();
         options.file = Some(folder.path().join(name));
         options.recovery_folder = Some(folder.path().join("recovery"));
