@@ -45,7 +45,7 @@ pub fn write(
     // The old library is replaced last, when the mesh is known to fit on the disk.
     out.flush()?;
     let mut text = Vec::new();
-    let mut pictures = Pictures { sidecar, packing: Packing::of(options), saved: BTreeSet::new() };
+    let mut pictures = Pictures { sidecar, packing: options.packing(), saved: BTreeSet::new() };
     for material in used {
         write_material(&materials.list[material], &materials, &mut text, &mut pictures)?;
     }

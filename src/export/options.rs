@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::bake::BILLBOARD;
+use super::sidecar::Packing;
 use crate::error::{Error, Result};
 
 /// How to export. A format ignores the options that it has no use for.
@@ -53,6 +54,11 @@ impl Default for Options {
 }
 
 impl Options {
+    /// How hard its pictures are compressed: only a file for a game must be small.
+    pub(super) fn packing(&self) -> Packing {
+        if self.is_for_games() { Packing::Small } else { Packing::Quick }
+    }
+
     /// The smallest triangle budget.
     pub const MIN_TRIANGLES: usize = 50;
     /// The most levels of detail.

@@ -9,7 +9,6 @@ use image::RgbaImage;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use rustc_hash::FxBuildHasher;
 
-use super::Options;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::rng::mix;
@@ -129,12 +128,6 @@ pub enum Packing {
     Quick,
     /// For a game, which is downloaded.
     Small,
-}
-
-impl Packing {
-    pub fn of(options: &Options) -> Self {
-        if options.is_for_games() { Self::Small } else { Self::Quick }
-    }
 }
 
 pub fn png(image: &RgbaImage, packing: Packing) -> Result<Vec<u8>> {

@@ -18,7 +18,7 @@ use gltf::json::validation::Checked::Valid;
 use gltf::json::{Index, Mesh, Node};
 
 use super::mesh::{self, Materials, Object, Piece, Subject, to_linear};
-use super::sidecar::{Packing, Sidecar};
+use super::sidecar::Sidecar;
 use super::{Options, model};
 use crate::error::{Error, Result};
 use crate::geom::Bounds;
@@ -46,7 +46,7 @@ pub fn write(
     let options = &Options { bones: bones_each(scene.instances.len(), options, job)?, ..options.clone() };
     let mut writer = Writer {
         document: Document::new(sidecar.spool()?),
-        surfaces: Surfaces::new(Packing::of(options)),
+        surfaces: Surfaces::new(options.packing()),
         materials: Materials::new(scene, options.is_for_games()),
         scene,
         options,

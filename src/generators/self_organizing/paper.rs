@@ -6,7 +6,6 @@ use glam::Vec3;
 
 use super::plant::{AXIS, Node, Plant, SIDE, Slot};
 use super::shadow::Shadow;
-use super::shoot;
 use crate::error::Result;
 use crate::rng;
 
@@ -86,7 +85,7 @@ impl Plant<'_> {
                 let is_due = || share >= 1.0 || rng::unit_hash(2 * u64::from(id) + slot as u64) < share;
                 match slots[slot] {
                     Slot::Branch(child) => self.nodes[child as usize].vigour = v,
-                    Slot::Bud if v >= 1.0 && is_due() => shoot::grow(self, id, slot, v),
+                    Slot::Bud if v >= 1.0 && is_due() => self.grow_shoot(id, slot, v),
                     _ => {}
                 }
             }

@@ -14,14 +14,18 @@ const WHORL_JITTER: f32 = 0.25;
 /// The share of the trunk's buds between whorls that live.
 const BETWEEN_WHORLS: f32 = 0.4;
 
-/// Grows a bud's shoot, with the widest vector instructions that there are.
+/// A copy of [`Plant::grow_segments`] for each width of vector instructions, of which the widest runs.
 #[multiversion(targets = "simd")]
-pub fn grow(plant: &mut Plant, id: u32, slot: usize, vigour: f32) {
+fn grow_with_vectors(plant: &mut Plant, id: u32, slot: usize, vigour: f32) {
     plant.grow_segments(id, slot, vigour);
 }
 
 impl Plant<'_> {
     /// Grows ⌊vigour⌋ segments, which together are `vigour` internodes long.
+    pub fn grow_shoot(&mut self, id: u32, slot: usize, vigour: f32) {
+        grow_with_vectors(self, id, slot, vigour);
+    }
+
     #[inline(always)]
     fn grow_segments(&mut self, mut id: u32, mut slot: usize, vigour: f32) {
         let bud = self.nodes[id as usize];
