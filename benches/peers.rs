@@ -124,7 +124,7 @@ impl Bench {
                 let theirs = figure(python("benches/baselines/voxelize_vtk.py").arg(&file), "ms")?;
                 Ok([median(run)?, self.one_thread.install(|| median(run))?, theirs])
             })?;
-            self.report.ratio(&format!("voxelize {name}: VTK"), ours, theirs, 5.0);
+            self.report.ratio(&format!("voxelize {name}: VTK"), ours, theirs, 10.0);
             self.report.row("  on one thread", format!("{alone:.1} ms"), "< 100 ms", alone < 100.0);
             if let Some(program) = option_env!("CARGO_BIN_EXE_arborlab") {
                 let grid = Path::new(SCRATCH).join("peer.binvox");

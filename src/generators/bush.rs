@@ -105,7 +105,7 @@ fn refuse_too_many(request: &Request, options: &Options) -> Result<()> {
     if count > limit as f64 {
         return Err(Error::limit(format!(
             "the bush would have {count} branches, and the limit is {limit}; use fewer limbs or levels, \
-             or raise --max-branches"
+             or in a command raise --max-branches"
         )));
     }
     Ok(())

@@ -300,7 +300,9 @@ impl Interpreter<'_> {
     #[cold]
     fn too_many(&self, what: &str) -> Error {
         let limit = self.job.limits().branches;
-        Error::limit(format!("the plant has more than the limit of {limit} {what}; raise --max-branches"))
+        Error::limit(format!(
+            "the plant has more than the limit of {limit} {what}; make it smaller, or in a command raise --max-branches"
+        ))
     }
 }
 

@@ -51,7 +51,9 @@ pub fn module_limit(job: &Job) -> usize {
 /// The error for a word that is too long. `size` says how long it would be.
 pub fn too_long(size: &str, job: &Job) -> Error {
     let limit = module_limit(job);
-    Error::limit(format!("{size}, and the limit is {limit}; use fewer iterations, or raise --max-modules"))
+    Error::limit(format!(
+        "{size}, and the limit is {limit}; use fewer iterations, or in a command raise --max-modules"
+    ))
 }
 
 /// Runs work on each item, on all threads if there are several. The first error in order is kept.
