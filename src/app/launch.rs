@@ -10,7 +10,7 @@ use crate::picture::{Picture, is_picture};
 use crate::recipe::Grower;
 use crate::system;
 
-/// How an [`App`] starts, and what it may use outside itself.
+/// How an [`App`](super::App) starts, and what it may use outside itself.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Options {

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use crate::{Folder, PROGRAM, complaints, only_error};
 
-/// A coarse GLB stands for the look: it holds the textures, and leaves in their tints.
+/// The GLB stands for the look: it holds the textures, and leaves in their tints.
 #[test]
 fn every_preset_saved_and_reopened_gives_the_same_bytes() {
     let list = Folder::new().json("list");
@@ -17,11 +17,22 @@ fn every_preset_saved_and_reopened_gives_the_same_bytes() {
     assert!(names.contains(&"rose".into()) && names.contains(&"meadow".into()));
     names.par_iter().map(|name| name.as_str().unwrap()).for_each(|name| {
         let folder = Folder::new();
-        folder.run(&format!("grow {name} --triangles 2000 -o saved/a.toml -o a.csv -o a.glb"));
-        folder.run("grow saved/a.toml --triangles 2000 -o saved/b.toml -o b.csv -o b.glb");
+        folder.run(&format!("grow {name} -o saved/a.toml -o a.csv -o a.glb"));
+        folder.run("grow saved/a.toml -o saved/b.toml -o b.csv -o b.glb");
         for (first, second) in [("saved/a.toml", "saved/b.toml"), ("a.csv", "b.csv"), ("a.glb", "b.glb")] {
             assert!(folder.read(first) == folder.read(second), "{name}: {first}");
         }
+    });
+}
+
+/// One plant of each kind of foliage: sprigs, needles, a grammar's own organs, and none.
+#[test]
+fn a_baked_plant_saved_and_reopened_gives_the_same_bytes() {
+    ["birch", "pine", "rose", "plant-d"].par_iter().for_each(|name| {
+        let folder = Folder::new();
+        folder.run(&format!("grow {name} --triangles 200 -o a.toml -o a.glb"));
+        folder.run("grow a.toml --triangles 200 -o b.glb");
+        assert!(folder.read("a.glb") == folder.read("b.glb"), "{name}");
     });
 }
 

@@ -2,7 +2,7 @@
 //!
 //! A tint alone could do that for one light only. An engine lights the side of a leaf that the viewer
 //! sees, which on an oak is mostly the top and on a poplar the underside. So first the cards' normals are
-//! leaned until they rise as much as those sides do, and then the cards are tinted.
+//! leaned until they rise as much as those sides do, and as unevenly. Then the cards are tinted.
 
 use std::f32::consts::TAU;
 
@@ -17,6 +17,8 @@ const ROUNDS: usize = 4;
 /// How far normals must lean for their mean to rise by 1, and the most that they do in one round.
 const LEAN_PER_RISE: f32 = 1.4;
 const MOST_LEAN: f32 = 0.6;
+/// The most by which one round fans the normals out. More would break the crown up into its cards.
+const MOST_FANNING: f32 = 0.4;
 /// A fair day: the light of a sun that stands so many degrees high at any of some bearings.
 const SUNLIGHT: f32 = 0.8;
 const SUN_HEIGHT: f32 = 35.0;
@@ -33,6 +35,8 @@ pub struct Appearance {
     pub color: Vec3,
     /// The upward part of the normals.
     pub rise: f32,
+    /// Its standard deviation.
+    pub rise_spread: f32,
 }
 
 impl Appearance {
@@ -44,6 +48,7 @@ impl Appearance {
         });
         let sum_of = |view: &View| {
             let mut sum = Vec4::ZERO;
+            let mut squares = 0.0;
             let mut count = 0_usize;
             for seen in view.pixels.iter().flatten() {
                 let normal = seen.normal.normalize_or_zero();
@@ -52,14 +57,17 @@ impl Appearance {
                 // Pixels take turns, so the cards are as far off in one weather as in the other.
                 let light = if count.is_multiple_of(2) { sun + sky(FAIR_SKY) } else { sky(OVERCAST_SKY) };
                 sum += (seen.color * light).powf(SCREEN_POWER).extend(normal.y);
+                squares += normal.y * normal.y;
                 count += 1;
             }
-            (sum, count)
+            (sum, squares, count)
         };
-        let sums: Vec<(Vec4, usize)> = cover.views.par_iter().map(sum_of).collect();
-        let count: usize = sums.iter().map(|(_, count)| count).sum();
-        let mean = sums.iter().map(|(sum, _)| sum).sum::<Vec4>() / count.max(1) as f32;
-        Self { color: mean.truncate(), rise: mean.w }
+        let sums: Vec<(Vec4, f32, usize)> = cover.views.par_iter().map(sum_of).collect();
+        let count = sums.iter().map(|(_, _, count)| count).sum::<usize>().max(1) as f32;
+        let mean = sums.iter().map(|(sum, _, _)| sum).sum::<Vec4>() / count;
+        let mean_square = sums.iter().map(|(_, squares, _)| squares).sum::<f32>() / count;
+        let rise_spread = (mean_square - mean.w * mean.w).max(0.0).sqrt();
+        Self { color: mean.truncate(), rise: mean.w, rise_spread }
     }
 }
 
@@ -70,13 +78,26 @@ pub fn match_appearance(cards: &mut Piece, wood: &Cover, wanted: &Appearance, ma
         let mut cover = wood.clone();
         cover.add_piece(cards, materials);
         let own = Appearance::of(&cover);
-        // Leaning changes the colour too, so the last round only tints.
+        // Fanning shifts the rise, and leaning the colour. So each ends a round before the next does.
+        if round + 2 < ROUNDS {
+            fan_out(cards, &own, wanted);
+        }
         if round + 1 < ROUNDS {
             lean(cards, wanted.rise - own.rise);
         }
         if round > 0 && materials.tints_vertices() {
             tint(cards, ((wanted.color + 1e-3) / (own.color + 1e-3)).powf(SCREEN_POWER.recip()));
         }
+    }
+}
+
+/// Leaves that are seen edge on show tops and undersides in turn. Under a high sun they are brighter than a
+/// face with their mean normal, and under cloud they are darker. Normals that differ more mend both.
+fn fan_out(cards: &mut Piece, own: &Appearance, wanted: &Appearance) {
+    let fanning = (wanted.rise_spread / own.rise_spread.max(1e-3) - 1.0).clamp(0.0, MOST_FANNING);
+    for vertex in &mut cards.vertices {
+        let lean = Vec3::Y * (vertex.normal.y - own.rise) * fanning;
+        vertex.normal = (vertex.normal + lean).normalize_or(vertex.normal);
     }
 }
 
