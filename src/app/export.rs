@@ -13,7 +13,7 @@ use super::live_scene::LiveScene;
 use super::notices::{Notices, Tone};
 use super::paths::Purpose;
 use super::task::{Task, Teller, Work, device, own_grower};
-use super::widgets::{Number, drop_down, hint, primary, row};
+use super::widgets::{Number, drop_down, hint, primary, row, tick_row};
 use crate::error::{Error, Result};
 use crate::export::{self, Format, Options};
 use crate::files;
@@ -246,44 +246,36 @@ impl Choices {
     }
 
     fn rows(&mut self, ui: &mut Ui) {
-        let flag = |ui: &mut Ui, label: &str, help: &str, value: &mut bool| {
-            row(ui, label, help, |ui| _ = ui.checkbox(value, ""));
-        };
         let can_fuse = self.can_fuse();
         let is_stl = self.kind == Kind::Model(Format::Stl);
         let options = &mut self.options;
         if is_stl || matches!(self.kind, Kind::Model(Format::Glb | Format::Obj | Format::Ply | Format::Rib)) {
-            row(
-                ui,
-                "Triangles",
-                "The most triangles in each plant's mesh. Unticked, there is no limit.",
-                |ui| {
-                    let mut is_limited = options.triangles.is_some();
-                    let mut most = options.triangles.unwrap_or(USUAL_TRIANGLES);
-                    ui.checkbox(&mut is_limited, "").accessible_name("Limit the triangles");
-                    is_limited |= Number::new(Options::MIN_TRIANGLES as f64..=1e7, "")
-                        .logarithmic(true)
-                        .show(ui, &mut most);
-                    options.triangles = is_limited.then_some(most);
-                },
-            );
+            let help = "The most triangles in each plant's mesh. Unticked, there is no limit.";
+            let mut is_limited = options.triangles.is_some();
+            let mut most = options.triangles.unwrap_or(USUAL_TRIANGLES);
+            let label = row(ui, "Triangles", help, |ui| {
+                ui.checkbox(&mut is_limited, "").accessible_name("Limit the triangles");
+                let range = Options::MIN_TRIANGLES as f64..=1e7;
+                is_limited |= Number::new(range, "").logarithmic(true).show(ui, &mut most);
+            });
+            options.triangles = (is_limited != label.clicked()).then_some(most);
         }
         if matches!(self.kind, Kind::Model(Format::Glb | Format::Obj)) {
             let help = "Two crossed pictures of the whole plant, alone or as the last level of detail.";
-            flag(ui, "Billboard", help, &mut options.billboard);
+            tick_row(ui, "Billboard", help, &mut options.billboard);
         }
         if can_fuse {
-            flag(ui, "Fuse the wood", "The forks are joined into one closed surface.", &mut options.fuse);
+            tick_row(ui, "Fuse the wood", "The forks are joined into one closed surface.", &mut options.fuse);
         }
         if is_stl || (can_fuse && options.fuse) {
             let help = "The least diameter of the wood. Unticked, an STL's suits a print of 20 cm.";
-            row(ui, "Thickness", help, |ui| {
-                let mut is_set = options.thickness.is_some();
-                let mut least = options.thickness.unwrap_or(USUAL_THICKNESS);
+            let mut is_set = options.thickness.is_some();
+            let mut least = options.thickness.unwrap_or(USUAL_THICKNESS);
+            let label = row(ui, "Thickness", help, |ui| {
                 ui.checkbox(&mut is_set, "").accessible_name("Set the least thickness");
                 is_set |= Number::new(0.001..=1.0, "m").logarithmic(true).show(ui, &mut least);
-                options.thickness = is_set.then_some(least);
             });
+            options.thickness = (is_set != label.clicked()).then_some(least);
         }
         match self.kind {
             Kind::Model(Format::Glb) => {
@@ -298,9 +290,9 @@ impl Choices {
                 budget_rows(ui, options);
                 if options.levels > 1 || (options.billboard && options.triangles.is_some()) {
                     let help = "A file for each level, for engines that ignore MSFT_lod.";
-                    flag(ui, "Separate files", help, &mut options.separate_levels);
+                    tick_row(ui, "Separate files", help, &mut options.separate_levels);
                 }
-                flag(
+                tick_row(
                     ui,
                     "Skin",
                     "Bones along the main limbs, with the wind as a looping animation.",
@@ -317,7 +309,7 @@ impl Choices {
             }
             Kind::Model(Format::Rib) => {
                 let help = "Each plant is a box and a RunProgram call, which arborlab answers.";
-                flag(ui, "Procedural", help, &mut options.procedural);
+                tick_row(ui, "Procedural", help, &mut options.procedural);
             }
             Kind::Picture => self.picture_size.iter_mut().for_each(|size| size_row(ui, size)),
             Kind::Film => {
@@ -329,7 +321,7 @@ impl Choices {
                     &mut self.film.frames,
                 );
                 Number::new(1.0..=50.0, "fps").row(ui, "Rate", "Frames a second.", &mut self.film.rate);
-                flag(
+                tick_row(
                     ui,
                     "Turntable",
                     "The camera goes once round. The wind blows either way.",

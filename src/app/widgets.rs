@@ -42,6 +42,13 @@ pub fn row(ui: &mut Ui, label: impl Into<RichText>, help: &str, inputs: impl FnO
     whole.inner
 }
 
+/// A row with a tick box, which a click on its label ticks too.
+pub fn tick_row(ui: &mut Ui, label: &str, help: &str, is_ticked: &mut bool) {
+    if row(ui, label, help, |ui| _ = ui.checkbox(is_ticked, "")).clicked() {
+        *is_ticked = !*is_ticked;
+    }
+}
+
 /// A slider with a box to type in, which fill the rest of a row.
 pub struct Number<'a> {
     range: RangeInclusive<f64>,

@@ -44,7 +44,7 @@ test("every format downloads, and each model is the size of the desktop's", asyn
     assert.ok(Math.abs(ratio - 1) < 0.02, `the ${ending} file is ${ratio} times the desktop's`);
   }
   // An STL has a header of 84 bytes, and 50 for each triangle. The dialog's first budget is 5,000.
-  const triangles = ((await download("stl", "Limit the triangles")).length - 84) / 50;
+  const triangles = ((await download("stl", "Triangles")).length - 84) / 50;
   assert.ok(Number.isInteger(triangles) && triangles > 1000 && triangles <= 5000, `${triangles} triangles`);
 
   const { data } = PNG.sync.read(await download("png"));

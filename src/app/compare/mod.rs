@@ -22,7 +22,7 @@ use super::graphics::Graphics;
 use super::navigation::Navigator;
 use super::notices::Notices;
 use super::panels::grow::{self, USUAL_BRANCHES};
-use super::widgets::{Number, row, section, tabs};
+use super::widgets::{Number, row, section, tabs, tick_row};
 use super::{App, overlay, theme};
 use crate::generators::{Registry, SourceKind};
 use crate::recipe::{Grower, Recipe, Size};
@@ -194,9 +194,7 @@ impl SideBySide {
                 );
             }
             grow::seed(ui, &mut self.terms, queue);
-            row(ui, "Leaves", "Leaves hide the wood, and change no figure.", |ui| {
-                ui.checkbox(&mut self.view.leaves, "");
-            });
+            tick_row(ui, "Leaves", "Leaves hide the wood, and change no figure.", &mut self.view.leaves);
         });
         section(ui, "Scan", |ui| {
             if self.scan.panel(ui, grower, queue) {

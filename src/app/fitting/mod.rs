@@ -18,7 +18,7 @@ use super::notices::Notices;
 use super::panels::grow::seed_field;
 use super::paths::Purpose;
 use super::task::Task;
-use super::widgets::{Number, count, file_name, hint, primary, progress, row, section, tabs};
+use super::widgets::{Number, count, file_name, hint, primary, progress, row, section, tabs, tick_row};
 use super::{App, overlay, theme};
 use crate::error::Result;
 use crate::fit::{Fit, Mask, Method, Options, Picture, Progress};
@@ -129,9 +129,8 @@ impl Fitting {
         row(ui, "Seed", "The same seed gives the same result.", |ui| seed_field(ui, &mut options.seed));
         let grammar = grammar.filter(|_| options.method == Method::Parameters);
         if grammar.is_some() {
-            row(ui, "My grammar", "Search the parameters that the open grammar declares.", |ui| {
-                ui.checkbox(&mut self.uses_own_grammar, "");
-            });
+            let help = "Search the parameters that the open grammar declares.";
+            tick_row(ui, "My grammar", help, &mut self.uses_own_grammar);
         }
         options.grammar = grammar.filter(|_| self.uses_own_grammar);
         if let Some(search) = &subject.search {

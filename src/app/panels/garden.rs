@@ -6,7 +6,7 @@ use super::form::Form;
 use super::{grow, part};
 use crate::app::commands::{Command, Queue};
 use crate::app::document::Part;
-use crate::app::widgets::{choose, hint, row, section, title};
+use crate::app::widgets::{choose, hint, row, section, tick_row, title};
 use crate::garden::{Building, Garden, Meadow, Paving};
 use crate::recipe::{Recipe, presets};
 
@@ -26,7 +26,7 @@ pub fn show(
         Form { schema: &Garden::schema(), settings: &mut garden.parameters, queue }
             .named(ui, "season", "Season");
         let help = "Plants that compete for space avoid each other, and no wood enters a building.";
-        row(ui, "Grow together", help, |ui| _ = ui.checkbox(&mut garden.together, ""));
+        tick_row(ui, "Grow together", help, &mut garden.together);
     });
     section(ui, "Add", |ui| {
         row(ui, "Preset", "The plant that a right click on the ground plants.", |ui| {

@@ -5,7 +5,7 @@ use eframe::egui::{DragValue, Ui};
 use super::form::{Form, Schemas};
 use crate::app::commands::{Command, Queue};
 use crate::app::paths::Purpose;
-use crate::app::widgets::{self, Number, choose, drop_down, file_name, hint, row, section, title};
+use crate::app::widgets::{self, Number, choose, drop_down, file_name, hint, row, section, tick_row, title};
 use crate::generators::{Generator, Registry};
 use crate::geom::Up;
 use crate::params::Kind;
@@ -177,9 +177,12 @@ pub fn crown(ui: &mut Ui, crown: &mut Option<CrownSpec>, is_needed: bool, queue:
         Number::new(-20.0..=20.0, "m").row(ui, "Along Z", "How far it is moved forwards.", &mut crown.at[1]);
         Number::new(-180.0..=180.0, "°").row(ui, "Turn", "Its turn about the vertical.", &mut crown.turn);
         if crown.names_a_file() {
-            row(ui, "As it is", "Keep the size and the place that it has in its file.", |ui| {
-                ui.checkbox(&mut crown.as_is, "");
-            });
+            tick_row(
+                ui,
+                "As it is",
+                "Keep the size and the place that it has in its file.",
+                &mut crown.as_is,
+            );
             up_axis(ui, &mut crown.up);
             row(ui, "Voxels", "Voxels along its longest side.", |ui| {
                 let chosen = choose(ui, &crown.resolution.to_string(), RESOLUTIONS);

@@ -69,6 +69,14 @@ impl Appearance {
         let rise_spread = (mean_square - mean.w * mean.w).max(0.0).sqrt();
         Self { color: mean.truncate(), rise: mean.w, rise_spread }
     }
+
+    /// The rise of one face that a screen would show as bright under cloud. Uneven light looks darker than
+    /// its mean, by the second term of the Taylor series.
+    fn rise_under_cloud(&self) -> f32 {
+        let [down, up] = OVERCAST_SKY;
+        let loss = (1.0 - SCREEN_POWER) / 2.0 * (up - down) / (up + down);
+        self.rise - loss * self.rise_spread.powi(2)
+    }
 }
 
 /// Leans and tints the cards until, with the `wood`, they look as `wanted`. So the outside of the crown
@@ -83,7 +91,7 @@ pub fn match_appearance(cards: &mut Piece, wood: &Cover, wanted: &Appearance, ma
             fan_out(cards, &own, wanted);
         }
         if round + 1 < ROUNDS {
-            lean(cards, wanted.rise - own.rise);
+            lean(cards, wanted.rise_under_cloud() - own.rise_under_cloud());
         }
         if round > 0 && materials.tints_vertices() {
             tint(cards, ((wanted.color + 1e-3) / (own.color + 1e-3)).powf(SCREEN_POWER.recip()));
