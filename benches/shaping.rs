@@ -47,7 +47,7 @@ fn main() -> Result<ExitCode> {
         let limb = limbs.max_by_key(|&node| tree.subtree(node).len()).unwrap_or(1);
         let tip = tree.subtree(limb).end - 1;
         let mut motion = plant.motion();
-        motion.grab(tip, Mode::Move { keeps_direction: false });
+        motion.grab(tip, Mode::Move);
         row("Step of a drag", MOST_PER_STEP, &mut |number| {
             motion.drag_to(tree.positions()[tip] + Vec3::new(0.2, -0.1, 0.0) * number as f32);
             assert!(motion.step(1.0 / 60.0));

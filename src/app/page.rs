@@ -14,8 +14,9 @@ use super::{App, theme};
 use crate::error::{Error, Result};
 use crate::generators::Registry;
 
-/// What a web page does for the window, in place of a desktop's system.
-pub trait Page {
+/// What a web page does for the window, in place of a desktop's system. It is `Send` so that
+/// [`App`] is.
+pub trait Page: Send {
     /// Lets the user choose files. Their answer comes through [`App::take_chosen_files`].
     fn choose_files(&self, extensions: &[&str]);
     /// Adds a file to the tab's, as if the user had dropped it.

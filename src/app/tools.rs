@@ -321,7 +321,7 @@ impl App {
             (Tool::Prune | Tool::Limb, _) | (_, None) => None,
             (tool, Some((hit, tip))) => {
                 let lasts = tool == Tool::Modelling && self.has_own_recipe(hit);
-                let moving = Mode::Move { keeps_direction: self.tools.keeps_direction };
+                let moving = Mode::moving(self.tools.keeps_direction);
                 let mode = if lasts { moving } else { Mode::Elastic };
                 self.live.animation.grab(&self.live.scene, hit.instance, hit.node, mode);
                 let camera = &self.view.camera;

@@ -58,7 +58,7 @@ impl EditOptions {
         for limb in &self.limb {
             recipe.draw(DrawnLimb { is_pad: self.pad, ..limb.clone() });
         }
-        let moving = Mode::Move { keeps_direction: self.keep_direction };
+        let moving = Mode::moving(self.keep_direction);
         let moves = self.moves.iter().map(|&(node, offset)| (node, moving.action(offset)));
         let pulls =
             self.pull.iter().map(|&(node, force)| (node, self.mode.unwrap_or_default().action(force)));

@@ -23,19 +23,24 @@ pub enum Mode {
     /// The bend stays, and other branches keep their direction in the world.
     Modelling,
     /// The wood goes where the hand puts it, however thick it is, and stays. See [`Action::Move`].
-    Move {
-        /// Whether other branches keep their direction in the world, rather than turn with it.
-        keeps_direction: bool,
-    },
+    Move,
+    /// The same, but other branches keep their direction in the world, rather than turn with it.
+    MoveKeepingDirection,
 }
 
 impl Mode {
+    /// One of the two modes that move the wood.
+    pub fn moving(keeps_direction: bool) -> Self {
+        if keeps_direction { Self::MoveKeepingDirection } else { Self::Move }
+    }
+
     /// What a force, in newtons, does in this mode. A move takes the vector as metres.
     pub fn action(self, force: Vec3) -> Action {
         match self {
             Self::Elastic => Action::Pull(force),
             Self::Modelling => Action::Bend(force),
-            Self::Move { keeps_direction } => Action::Move { offset: force, keeps_direction },
+            Self::Move => Action::Move { offset: force, keeps_direction: false },
+            Self::MoveKeepingDirection => Action::Move { offset: force, keeps_direction: true },
         }
     }
 }

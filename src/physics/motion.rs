@@ -180,7 +180,7 @@ impl Motion {
             return;
         }
         let rod = |node| Rod::of(&self.tree, node);
-        let joints = if let Mode::Move { keeps_direction } = grip.mode {
+        let joints = if let Action::Move { keeps_direction, .. } = grip.mode.action(offset) {
             reach(&self.tree, grip.node, offset, keeps_direction, rod)
         } else {
             let mut limbs = Limbs::new(&self.tree, self.wood, &[grip.node], rod);
@@ -202,7 +202,7 @@ impl Motion {
 
     /// Where the hand pulls, and its force in newtons. A move takes none.
     pub fn force(&self) -> Option<(Vec3, Vec3)> {
-        let grip = self.grip.as_ref().filter(|grip| !matches!(grip.mode, Mode::Move { .. }))?;
+        let grip = self.grip.as_ref().filter(|grip| matches!(grip.mode, Mode::Elastic | Mode::Modelling))?;
         Some((self.pose.positions[grip.node], grip.force))
     }
 
@@ -212,7 +212,9 @@ impl Motion {
         match grip.mode {
             Mode::Elastic => {}
             Mode::Modelling => return Some((grip.node, Action::Drag(grip.offset))),
-            Mode::Move { .. } => return Some((grip.node, grip.mode.action(grip.offset))),
+            Mode::Move | Mode::MoveKeepingDirection => {
+                return Some((grip.node, grip.mode.action(grip.offset)));
+            }
         }
         let burdens = self.burdens.get_or_insert_with(|| Burden::of_leaves(&self.tree));
         let dynamics =

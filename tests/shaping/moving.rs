@@ -93,7 +93,7 @@ fn the_wood_stays_where_the_hand_left_it() {
         let node = plant.tree().subtree(main_limbs(plant.tree())[0]).end - 1;
         for keeps_direction in [false, true] {
             let mut motion = plant.motion();
-            motion.grab(node, Mode::Move { keeps_direction });
+            motion.grab(node, Mode::moving(keeps_direction));
             motion.drag_to(plant.tree().positions()[node] + Vec3::new(0.5, -1.0, 0.3));
             motion.step(0.02);
             let seen = motion.pose().positions.clone();
