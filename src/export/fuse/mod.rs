@@ -33,6 +33,9 @@ const CHORD_LOSS: f32 = 0.18;
 const TRIANGLES_PER_CELL: f32 = 3.2;
 /// Finer cells than this share of the thinnest radius, or of the plant's size, would add nothing.
 const FINEST_CELL: [f32; 2] = [1.0 / 5.0, 1.0 / 20_000.0];
+/// While less than this share of the budget is spent, the cell is made smaller by this factor.
+const LEAST_SPENT: f32 = 0.1;
+const REFINING: f32 = 0.6;
 /// Long cones are cut to this many cells, so that their boxes are not mostly air.
 const CONE_CELLS: f32 = 8.0;
 /// The least thickness when none is given, over the plant's size: a millimetre in a print of 20 cm.
@@ -72,27 +75,41 @@ impl Fused {
         if wanted.is_empty() || size <= 0.0 {
             return Ok(Self { surface: Surface::default(), cones: Vec::new() });
         }
-        let mut cell = cell_for(&wanted, size, budget);
-        loop {
-            let cut = |cone: &Cone| {
-                let count = (cone.length() / (CONE_CELLS * cell)).ceil().max(1.0);
-                let cone = *cone;
-                (0..count as usize)
-                    .map(move |index| cone.part([index, index + 1].map(|end| end as f32 / count)))
-            };
-            let cones: Vec<Cone> = wanted.iter().flat_map(cut).collect();
-            let sampled: Vec<Cone> = cones.iter().map(|cone| as_sampled(cone, cell)).collect();
-            let mut surface = marching::surface(&sampled, cell, job)?.largest_shell();
-            let excess = surface.triangles.len() as f32 / budget as f32;
-            if excess > 1.0 {
-                cell *= excess.max(1.05);
-                continue;
-            }
-            if thickness.is_some() {
-                thin_out(&mut surface, &cones, cell);
-            }
-            return Ok(Self { surface, cones });
+        let finest = finest_cell(&wanted, size, budget);
+        let mut cell = cell_for(&wanted, finest, size, budget);
+        let mut fused = Self::on_grid(&wanted, cell, job)?;
+        while fused.triangles() > budget {
+            cell *= (fused.triangles() as f32 / budget as f32).max(1.05);
+            fused = Self::on_grid(&wanted, cell, job)?;
         }
+        // In a dense crown most wood is hidden in other wood, and the guess gave a shapeless lump.
+        while (fused.triangles() as f32) < LEAST_SPENT * budget as f32 && cell * REFINING >= finest {
+            let finer = Self::on_grid(&wanted, cell * REFINING, job)?;
+            if finer.triangles() > budget {
+                break;
+            }
+            cell *= REFINING;
+            fused = finer;
+        }
+        if thickness.is_some() {
+            thin_out(&mut fused.surface, &fused.cones, cell);
+        }
+        Ok(fused)
+    }
+
+    fn on_grid(wanted: &[Cone], cell: f32, job: &Job) -> Result<Self> {
+        let cut = |cone: &Cone| {
+            let count = (cone.length() / (CONE_CELLS * cell)).ceil().max(1.0);
+            let cone = *cone;
+            (0..count as usize).map(move |index| cone.part([index, index + 1].map(|end| end as f32 / count)))
+        };
+        let cones: Vec<Cone> = wanted.iter().flat_map(cut).collect();
+        let sampled: Vec<Cone> = cones.iter().map(|cone| as_sampled(cone, cell)).collect();
+        Ok(Self { surface: marching::surface(&sampled, cell, job)?.largest_shell(), cones })
+    }
+
+    fn triangles(&self) -> usize {
+        self.surface.triangles.len()
     }
 
     /// The surface with bark on it, as one piece for each material.
@@ -145,9 +162,18 @@ impl Fused {
     }
 }
 
+/// The cell below which a finer one would add nothing.
+fn finest_cell(cones: &[Cone], size: f32, budget: usize) -> f32 {
+    let radii = || cones.iter().map(|cone| cone.radius(0.5));
+    let thickest = radii().fold(0.0, f32::max);
+    // A ball as thick as the wood must fit too, however short the wood is.
+    let for_ball = thickest * (4.0 * PI * TRIANGLES_PER_CELL / budget as f32).sqrt();
+    (radii().fold(thickest, f32::min) * FINEST_CELL[0]).max(size * FINEST_CELL[1]).max(for_ball)
+}
+
 /// The finest cell at which the triangles are likely to fit. Wood that is hidden in other wood is
 /// counted too, so there are mostly fewer.
-fn cell_for(cones: &[Cone], size: f32, budget: usize) -> f32 {
+fn cell_for(cones: &[Cone], finest: f32, size: f32, budget: usize) -> f32 {
     let triangles = |cell: f32| {
         let area = |cone: &Cone| {
             let [base, tip] = as_sampled(cone, cell).radii;
@@ -155,12 +181,7 @@ fn cell_for(cones: &[Cone], size: f32, budget: usize) -> f32 {
         };
         cones.iter().map(area).sum::<f64>() as f32 * TRIANGLES_PER_CELL / cell.powi(2)
     };
-    let radii = || cones.iter().map(|cone| cone.radius(0.5));
-    let thickest = radii().fold(0.0, f32::max);
-    // A ball as thick as the wood must fit too, however short the wood is.
-    let for_ball = thickest * (4.0 * PI * TRIANGLES_PER_CELL / budget as f32).sqrt();
-    let mut cell =
-        (radii().fold(thickest, f32::min) * FINEST_CELL[0]).max(size * FINEST_CELL[1]).max(for_ball);
+    let mut cell = finest;
     while triangles(cell) > budget as f32 && cell < size {
         cell *= 1.02;
     }

@@ -67,6 +67,13 @@ fn a_fork_counts_its_overlap_once() {
 }
 
 #[test]
+fn wood_that_is_hidden_in_other_wood_does_not_coarsen_the_grid() {
+    let bundle = sticks(&[(0, Vec3::Y * 2.0); 2000], 0.1);
+    let share = volume(&fused(&bundle, None, 20_000)) / (PI * 0.01 * 2.0);
+    assert!((share - 1.0).abs() < 0.15, "{share}");
+}
+
+#[test]
 fn wood_beyond_a_gap_is_joined_by_a_strut() {
     let mut plant = sticks(&[(0, Vec3::Y), (1, Vec3::Y * 2.0), (2, Vec3::Y * 3.0)], 0.1);
     std::sync::Arc::make_mut(&mut plant.tree).drawn[2] = false;
