@@ -15,8 +15,9 @@ const PIXELS: u32 = 192;
 /// and below.
 const ELEVATION: f32 = 30.0;
 /// About the share of the light that an engine reflects off bark, whatever its colour. Foliage has no gloss
-/// to speak of, so a baked twig needs that much more in its colour.
-const BARK_GLOSS: f32 = 0.025;
+/// to speak of, so a baked twig needs that much more in its colour. It is twice this of a sun, and none of a
+/// plain sky light.
+const BARK_GLOSS: f32 = 0.012;
 
 /// A view along parallel rays.
 #[derive(Clone, Copy)]
