@@ -135,7 +135,9 @@ fn run(word: &str) -> Result<bool> {
     }
     let mut is_met = report("crown", &costs, MOST_CROWN_SECONDS);
 
-    let formats = Format::ALL.iter().filter(|format| format.extension().contains(word));
+    // The size of an STL follows its budget of triangles, not the branches.
+    let is_wanted = |format: &&Format| **format != Format::Stl && format.extension().contains(word);
+    let formats = Format::ALL.iter().filter(is_wanted);
     let mut rows: Vec<(&str, Vec<Cost>)> = formats.map(|format| (format.extension(), Vec::new())).collect();
     for branches in if rows.is_empty() { &[][..] } else { &BRANCHES } {
         let plant = arborlab::grow(
